@@ -1,0 +1,65 @@
+"""The loop over iterations, written once for every model and update."""
+
+from typing import Any
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels.cache import EntryPoint
+from sampler.models import interface
+from sampler.updates.hmc import Hmc
+from sampler.updates.walker import Walker, apply
+
+# The columns of an iteration's record. The model's observables follow them.
+HMC_ACCEPTED, JUMPS_ACCEPTED, DIVERGENCES, CROSSINGS, PLANE_X, PLANE_Y, SECTOR = range(7)
+COUNTS = slice(HMC_ACCEPTED, CROSSINGS + 1)
+FIRST_OBSERVABLE = SECTOR + 1
+
+
+@EntryPoint
+def evaluate(model: Any, field: Array, gradient: Array) -> tuple[float, float]:
+    """S and the sign; writes the gradient."""
+    return interface.action_and_gradient(model, field, gradient)
+
+
+@EntryPoint
+def iterate(
+    model: Any,
+    jump: Any,
+    hmc: Hmc,
+    n_jumps: int,
+    n_trajectories: int,
+    walker: Walker,
+    rng: np.random.Generator,
+    labels: Array,
+    records: Array,
+    fields: Array,
+) -> None:
+    """Fill one record per iteration, and `fields` too unless it is empty."""
+    field, status, n_sites = walker.field, walker.status[0], walker.n_sites
+    for index in range(len(labels)):
+        labels[index] = interface.sector(model, field, status["sign"], index)
+    for row in range(len(records)):
+        if walker.halt[0]:
+            return
+        jumps = trajectories = crossings = 0
+        status["divergences"] = 0
+        for _ in range(n_jumps):
+            jumps += apply(jump, model, walker, rng)
+        for _ in range(n_trajectories):
+            trajectories += apply(hmc, model, walker, rng)
+        label_sum = 0.0
+        for index in range(len(labels)):
+            label = interface.sector(model, field, status["sign"], index)
+            crossings += label != labels[index]
+            labels[index] = label
+            label_sum += label
+        record = records[row]
+        record[HMC_ACCEPTED], record[JUMPS_ACCEPTED] = trajectories, jumps
+        record[DIVERGENCES], record[CROSSINGS] = status["divergences"], crossings
+        record[PLANE_X] = interface.site_sum(field, walker.plane[0], n_sites)
+        record[PLANE_Y] = interface.site_sum(field, walker.plane[1], n_sites)
+        record[SECTOR] = label_sum
+        interface.observe(model, field, n_sites, status["sign"], record[FIRST_OBSERVABLE:])
+        if len(fields):
+            interface.copy(field, fields[row])

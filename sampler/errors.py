@@ -1,0 +1,27 @@
+"""The error that bad input raises, and help in wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A setting, file or model that cannot be used. The message names the cause in one line."""
+
+
+def quote(value: object, limit: int = 40) -> str:
+    """Show what a user gave, short and on one line whatever it holds."""
+    try:
+        text = repr(value.item() if getattr(value, "shape", None) == () else value)  # type: ignore[attr-defined]
+    except ValueError:  # An integer with more digits than Python will print.
+        return "a huge number"
+    text = " ".join(text.split())
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest known one."""
+    names = list(known)
+    by_lower = {candidate.lower(): candidate for candidate in names}
+    close = difflib.get_close_matches(str(name)[:80].lower(), by_lower, n=1)
+    hint = f"did you mean {by_lower[close[0]]!r}?" if close else f"choose from {', '.join(names)}"
+    return InputError(f"unknown {kind} {quote(name)}; {hint}")

@@ -1,0 +1,1 @@
+"""Exact answers: quadrature, and the transfer matrix of small Hubbard models."""

@@ -1,0 +1,1 @@
+"""Numba plumbing and the small numerical routines that kernels share."""

@@ -1,0 +1,88 @@
+"""Entry points from Python into the kernels, cached on disk."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import platformdirs
+
+from sampler.kernels.jit import OPTIONS
+
+_PACKAGE = Path(__file__).parents[1]
+_KERNEL_SOURCES = ("kernels/*.py", "models/*.py", "updates/*.py", "chain/*.py", "*/history.py")
+_compiling = threading.Lock()
+
+
+@functools.cache
+def source_digest() -> str:
+    """Numba does not notice an edit to a callee in another file; this does."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for pattern in _KERNEL_SOURCES:
+        for path in sorted(_PACKAGE.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def cache_folder() -> Path:
+    root = os.environ.get("ERGOSCOPE_CACHE") or platformdirs.user_cache_dir("ergoscope")
+    return Path(root) / source_digest()
+
+
+class EntryPoint:
+    """A kernel that Python calls, without the GIL.
+
+    Each combination of model and update gets a cache index of its own: processes that add
+    different signatures to one index at the same moment can mix up their files.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._variants: dict[tuple[type, ...], Any] = {}
+
+    def __call__(self, *args: Any) -> Any:
+        classes = tuple(type(arg) for arg in args if isinstance(arg, tuple))
+        if classes not in self._variants:
+            with _compiling:
+                if classes not in self._variants:
+                    self._variants[classes] = self._compile(classes, args)
+        return self._variants[classes](*args)
+
+    def _compile(self, classes: tuple[type, ...], args: tuple[Any, ...]) -> Any:
+        signature = tuple(numba.typeof(arg) for arg in args)
+        variant = "_".join(cls.__name__ for cls in classes[:2])
+        # The digest is in the name too, since Numba falls back to folders of its own choice.
+        name = f"{self._function.__name__}_{variant}_{source_digest()}"
+        # A user's model is code that the digest does not cover.
+        if all(cls.__module__.startswith("sampler.") for cls in classes):
+            try:
+                return self._dispatcher(name, signature, cached=True)
+            except numba.core.errors.NumbaError:
+                raise
+            except Exception:  # A damaged, full or unwritable cache only costs time.
+                with contextlib.suppress(OSError):
+                    for path in cache_folder().rglob(f"*{name}*"):
+                        path.unlink()
+        return self._dispatcher(name, signature, cached=False)
+
+    def _dispatcher(self, name: str, signature: tuple[Any, ...], cached: bool) -> Any:
+        function = FunctionType(self._function.__code__, self._function.__globals__, name)
+        function.__qualname__ = name
+        options = {**OPTIONS, "_nrt": True, "no_cpython_wrapper": False, "nogil": True}
+        dispatcher = numba.njit(**options)(function)
+        if cached:
+            config: Any = numba.config
+            users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+            try:
+                dispatcher.enable_caching()
+            finally:
+                config.CACHE_DIR = users_folder
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher

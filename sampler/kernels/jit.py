@@ -1,0 +1,60 @@
+"""How kernels are compiled, and how one kernel serves every model and update."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import overload
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Not all of fastmath: its `nnan` and `ninf` would delete the checks that catch divergences.
+# Without the runtime (`_nrt`) a kernel cannot allocate, and pays for no reference counts.
+OPTIONS: dict[str, Any] = {
+    "fastmath": {"contract", "reassoc", "nsz"},
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that only other kernels call. It must not allocate."""
+    return cast(F, numba.njit(**OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """A kernel so small or so hot that a call would cost more than its work."""
+    return cast(F, numba.njit(**OPTIONS, forceinline=True)(function))
+
+
+def with_runtime(function: F) -> F:
+    """A kernel that needs Numba's runtime: it calls BLAS, or users' code that allocates."""
+    return cast(F, numba.njit(**{**OPTIONS, "_nrt": True})(function))
+
+
+class Generic:
+    """A kernel whose body is chosen, when compiling, by the class of its first argument.
+
+    That argument is a NamedTuple of parameters and scratch arrays. Passing jitted functions
+    instead would defeat Numba's disk cache. The decorated function is the default body.
+    """
+
+    def __init__(self, default: Callable[..., Any]) -> None:
+        self._bodies: dict[type, Callable[..., Any]] = {}
+        self.__name__, self.__doc__ = default.__name__, default.__doc__
+
+        @overload(self, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+        def choose(subject: Any, *rest: Any) -> Callable[..., Any]:
+            return self._bodies.get(subject.instance_class, default)
+
+    def __call__(self, *args: Any) -> Any:
+        raise TypeError(f"{self.__name__} can only be called from a kernel")
+
+    def register(self, subject: type) -> Callable[[F], F]:
+        def add(body: F) -> F:
+            self._bodies[subject] = body
+            return body
+
+        return add

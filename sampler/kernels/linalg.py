@@ -1,0 +1,98 @@
+"""Small complex linear algebra in place.
+
+Numba's LAPACK wrappers allocate and raise on a non-finite matrix, which a divergent
+trajectory produces as a matter of course.
+"""
+
+import math
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels.jit import inlined, kernel, with_runtime
+
+
+@inlined
+def squared(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@kernel
+def set_identity(matrix: Array, column: int) -> None:
+    """Write an identity into the square block that starts at this column."""
+    for i in range(len(matrix)):
+        for j in range(len(matrix)):
+            matrix[i, column + j] = 1.0 if i == j else 0.0
+
+
+@inlined
+def subtract_multiple(row: Array, factor: complex, other: Array) -> None:
+    for j in range(len(row)):
+        row[j] -= factor * other[j]
+
+
+@inlined
+def real_times_complex(real: Array, pairs: Array, out: Array) -> None:
+    """out = real @ pairs, with complex matrices viewed as rows of (re, im) pairs."""
+    if len(real) == 4:  # Fixed bounds unroll; a call into BLAS would cost more than the product.
+        for i in range(4):
+            r0, r1, r2, r3 = real[i, 0], real[i, 1], real[i, 2], real[i, 3]
+            for j in range(8):
+                out[i, j] = r0 * pairs[0, j] + r1 * pairs[1, j] + r2 * pairs[2, j] + r3 * pairs[3, j]
+    else:
+        _blas_product(real, pairs, out)
+
+
+@with_runtime
+def _blas_product(left: Array, right: Array, out: Array) -> None:
+    np.dot(left, right, out)
+
+
+@kernel
+def solve(system: Array, width: int) -> tuple[float, complex]:
+    """Turn the first `width` columns [A | B] into [· | A⁻¹B]; return log|det A| and its phase."""
+    n = len(system)
+    log_modulus, modulus, phase = 0.0, 1.0, 1.0 + 0.0j
+    for k in range(n):
+        best = k
+        for i in range(k + 1, n):
+            if squared(system[i, k]) > squared(system[best, k]):
+                best = i
+        pivot = system[best, k]
+        size = math.sqrt(squared(pivot))
+        modulus *= size
+        if k % 4 == 3 or k == n - 1:  # One logarithm for several pivots, well short of overflow.
+            log_modulus, modulus = log_modulus + math.log(modulus), 1.0
+        phase *= pivot * ((1.0 if best == k else -1.0) / size)
+        inverse = pivot.conjugate() * (1.0 / squared(pivot))
+        for j in range(k, width):
+            scaled = system[best, j] * inverse
+            system[best, j] = system[k, j]
+            system[k, j] = scaled
+        for i in range(k + 1, n):
+            subtract_multiple(system[i, k + 1 : width], system[i, k], system[k, k + 1 : width])
+    for k in range(n - 1, 0, -1):
+        for i in range(k):
+            subtract_multiple(system[i, n:width], system[i, k], system[k, n:width])
+    return log_modulus, phase
+
+
+@kernel
+def orthonormalise(vectors: Array, width: int) -> float:
+    """QR of the rows' first `width` entries by modified Gram-Schmidt; return log det R."""
+    log_determinant = 0.0
+    for k in range(len(vectors)):
+        row = vectors[k, :width]
+        norm = 0.0
+        for j in range(width):
+            norm += squared(row[j])
+        log_determinant += 0.5 * math.log(norm)
+        scale = 1.0 / math.sqrt(norm)
+        for j in range(width):
+            row[j] *= scale
+        for i in range(k + 1, len(vectors)):
+            overlap = 0.0j
+            for j in range(width):
+                overlap += row[j].conjugate() * vectors[i, j]
+            subtract_multiple(vectors[i, :width], overlap, row)
+    return log_determinant

@@ -1,0 +1,90 @@
+"""The one-particle correlator of each energy level, averaged over all source times.
+
+For t ≥ t' the sweeps of `fermions` give −(M⁻¹)_tt' = Y_t Z_t', with Z_t' rescaled at every
+segment's start in between. On a bipartite lattice the entries with t < t' follow from those of
+the mode with opposite energy, so the dense matrix is never formed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels import linalg
+from sampler.kernels.cache import EntryPoint
+from sampler.kernels.jit import kernel, with_runtime
+from sampler.models.fermions import FermionData, sweep_back, sweep_forward
+
+
+class CorrelatorData(NamedTuple):
+    projector: Array  # One mode per row, by rising energy.
+    levels: Array  # The level of each mode.
+    weights: Array  # 1 / (N_t × degeneracy), by mode.
+    sink: Array  # The projected Y_t.
+    sink_pairs: Array
+    sources: Array  # The projected Z_t'.
+    sources_pairs: Array
+    rescaled: Array
+    force: Array
+
+
+def correlator_data(modes: Array, levels: Array, n_t: int) -> CorrelatorData:
+    n = len(modes)
+    sink, sources = np.zeros((n, n), complex), np.zeros((n_t, n, n), complex)
+    return CorrelatorData(
+        projector=np.ascontiguousarray(modes.T),
+        levels=levels,
+        weights=1 / (n_t * np.bincount(levels)[levels]),
+        sink=sink,
+        sink_pairs=sink.view(float),
+        sources=sources,
+        sources_pairs=sources.view(float),
+        rescaled=np.zeros((n, n), complex),
+        force=np.zeros(n * n_t),
+    )
+
+
+@with_runtime
+def _rescale_sources(data: CorrelatorData, count: int, rescaling: Array) -> None:
+    for source in range(count):
+        np.dot(data.sources[source], rescaling.T, data.rescaled)
+        for i in range(len(rescaling)):
+            for j in range(len(rescaling)):
+                data.sources[source, i, j] = data.rescaled[i, j]
+
+
+@kernel
+def _add_sink(data: CorrelatorData, t: int, out: Array) -> None:
+    """Add the entries from every source t' ≤ t to the sink t."""
+    n_t, n = len(data.sources), len(data.sink)
+    for mode in range(n):
+        for j in range(n):
+            data.sink[mode, j] = data.sink[mode, j].conjugate()
+    for source in range(t + 1):
+        distance = t - source
+        for mode in range(n):
+            entry = 0.0
+            for j in range(2 * n):
+                entry += data.sink_pairs[mode, j] * data.sources_pairs[source, mode, j]
+            entry *= data.weights[mode]
+            out[data.levels[n - 1 - mode], distance] += entry
+            if distance:
+                out[data.levels[mode], n_t - distance] += entry
+
+
+@EntryPoint
+def measure(model: FermionData, data: CorrelatorData, fields: Array, out: Array) -> None:
+    """Add C[level, τ] of each field to `out`, which comes zeroed."""
+    for draw in range(len(fields)):
+        sweep_back(model, fields[draw], np.True_)  # type: ignore[arg-type]
+        sweep_forward(model, fields[draw], data.force)
+        t = 0
+        for factor in range(len(model.z)):
+            if factor and factor % model.segment == 0:
+                _rescale_sources(data, t, model.rescalings[factor // model.segment])
+            if factor % model.substeps == 0:
+                projector = data.projector
+                linalg.real_times_complex(projector, model.y_pairs[factor], data.sink_pairs)
+                linalg.real_times_complex(projector, model.z_pairs[factor], data.sources_pairs[t])
+                _add_sink(data, t, out[draw])
+                t += 1

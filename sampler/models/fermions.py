@@ -1,0 +1,196 @@
+"""The Hubbard determinant and force on any bipartite lattice, linear in N_t.
+
+With B_t = diag(e^{iφ_t}) e^{ΔK}, det M = det(1 + B_0 … B_{N_t−1}). A long product drowns its
+small singular values, so it is kept as a pair of matrices, B_t … B_{N_t−1} = Y_t X⁻¹, and the
+stack [X; Y] is orthonormalised (QR) after each segment of bounded growth. A sweep back in time
+gives the Y_t and the determinant. A sweep forward gives the Z_t with 1 − (M⁻¹)_tt = Y_t Z_t, and
+restores W X + Z Y = 1 at each segment's start. At small β there is one segment and no QR.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels import linalg
+from sampler.kernels.jit import inlined, kernel
+from sampler.kernels.trig import cos_sin
+from sampler.models import interface
+
+# A segment may grow by e^11, which costs five of sixteen digits.
+_LOG_GROWTH = 11.0
+
+
+class FermionData(NamedTuple):
+    inverse_variance: float
+    substeps: int  # Factors per slice: more than one only if a single slice grows too much.
+    segment: int  # Factors between two QRs.
+    hop: Array  # e^{ΔK/substeps}.
+    cosines: Array
+    sines: Array
+    x: Array  # By segment.
+    y: Array  # By factor.
+    y_pairs: Array  # The same memory as real numbers, for real matrix products.
+    z: Array  # Zᵀ: the latest one, or that of every factor for the correlator.
+    z_pairs: Array
+    rotated: Array
+    rotated_pairs: Array
+    w: Array
+    rescalings: Array  # By segment: what the forward sweep multiplied Z by at its start.
+    system: Array
+
+
+def count_factors(delta: float, bandwidth: float, n_t: int) -> int:
+    return n_t * max(1, math.ceil(delta * bandwidth / _LOG_GROWTH))
+
+
+def fermion_data(
+    variance: float, delta: float, energies: Array, modes: Array, n_t: int, keep_z: bool = False
+) -> FermionData:
+    """`energies` and `modes` diagonalise −K."""
+    n, bandwidth = len(energies), float(np.abs(energies).max())
+    factors = count_factors(delta, bandwidth, n_t)
+    step = delta * n_t / factors
+    longest = max(1, int(min(factors, _LOG_GROWTH / max(step * bandwidth, 1e-12))))
+    segments = math.ceil(factors / longest)
+
+    def matrices(*count: int) -> Array:
+        return np.zeros((*count, n, n), complex)
+
+    y, z, rotated = matrices(factors + 1), matrices(factors if keep_z else 1), matrices()
+    return FermionData(
+        inverse_variance=1 / variance,
+        substeps=factors // n_t,
+        segment=math.ceil(factors / segments),
+        hop=np.ascontiguousarray((modes * np.exp(-step * energies)) @ modes.T),
+        cosines=np.empty(n * n_t),
+        sines=np.empty(n * n_t),
+        x=matrices(segments),
+        y=y,
+        y_pairs=y.view(float),
+        z=z,
+        z_pairs=z.view(float),
+        rotated=rotated,
+        rotated_pairs=rotated.view(float),
+        w=matrices(),
+        rescalings=matrices(segments),
+        system=np.zeros((n, 4 * n), complex),
+    )
+
+
+@inlined
+def _phase(model: FermionData, factor: int, site: int) -> complex:
+    if factor % model.substeps:
+        return 1.0 + 0.0j
+    index = factor // model.substeps * len(model.hop) + site
+    return complex(model.cosines[index], model.sines[index])
+
+
+@kernel
+def _orthonormalise_stack(model: FermionData, factor: int) -> float:
+    """QR of [X; Y] at a segment's start, into x[0] and `rotated`. Returns log det R."""
+    n, segment = len(model.hop), factor // model.segment
+    x, y, stack = model.x[0], model.y[factor], model.system
+    for i in range(n):
+        for j in range(n):
+            stack[j, i], stack[j, n + i] = x[i, j], y[i, j]
+    log_determinant = linalg.orthonormalise(stack, 2 * n)
+    for i in range(n):
+        for j in range(n):
+            model.x[segment, i, j] = x[i, j]
+            x[i, j], model.rotated[i, j] = stack[j, i], stack[j, n + i]
+    return log_determinant
+
+
+@kernel
+def sweep_back(model: FermionData, field: Array, invert: bool) -> tuple[float, float]:
+    """S and the sign. With `invert`, leaves (X + Y_0)⁻¹ behind for the forward sweep."""
+    n, factors = len(model.hop), len(model.y) - 1
+    total = 0.0
+    for i in range(len(field)):
+        model.cosines[i], model.sines[i] = cos_sin(field[i])
+        total += field[i]
+    linalg.set_identity(model.x[0], 0)
+    linalg.set_identity(model.y[factors], 0)
+    log_determinant, later = 0.0, model.y_pairs[factors]
+    for factor in range(factors - 1, -1, -1):
+        linalg.real_times_complex(model.hop, later, model.y_pairs[factor])
+        later = model.y_pairs[factor]
+        y = model.y[factor]
+        for i in range(n):
+            phase = _phase(model, factor, i)
+            for j in range(n):
+                y[i, j] *= phase
+        if factor and factor % model.segment == 0:
+            log_determinant += _orthonormalise_stack(model, factor)
+            later = model.rotated_pairs
+    for i in range(n):
+        for j in range(n):
+            model.system[i, j] = model.x[0, i, j] + model.y[0, i, j]
+    linalg.set_identity(model.system, n)
+    log_modulus, phase = linalg.solve(model.system, 2 * n if invert else n)
+    cosine, sine = cos_sin(0.5 * total)
+    sign = math.copysign(1.0, phase.real * cosine + phase.imag * sine)
+    gaussian = 0.5 * model.inverse_variance * interface.sum_of_squares(field)
+    return gaussian - 2.0 * (log_determinant + log_modulus), sign
+
+
+@kernel
+def _restore_duality(model: FermionData, factor: int, z: Array) -> None:
+    """Rescale [W, Z] so that W X + Z Y = 1 again at a segment's start."""
+    n, segment = len(model.hop), factor // model.segment
+    system, x, y = model.system, model.x[segment], model.y[factor]
+    for i in range(n):
+        for j in range(n):
+            system[i, j], system[i, n + j], system[i, 2 * n + j] = 0.0, model.w[i, j], z[j, i]
+        for k in range(n):
+            linalg.subtract_multiple(system[i, :n], -model.w[i, k], x[k])
+            linalg.subtract_multiple(system[i, :n], -z[k, i], y[k])
+    linalg.set_identity(system, 3 * n)
+    linalg.solve(system, 4 * n if len(model.z) > 1 else 3 * n)
+    for i in range(n):
+        for j in range(n):
+            model.w[i, j], z[j, i] = system[i, n + j], system[i, 2 * n + j]
+            model.rescalings[segment, i, j] = system[i, 3 * n + j]
+
+
+@kernel
+def sweep_forward(model: FermionData, field: Array, out: Array) -> None:
+    """Write ∂S/∂φ_tx = φ_tx/(UΔ) + 2 Im (Y_t Z_t)_xx, after `sweep_back`."""
+    n, factors, last_z = len(model.hop), len(model.y) - 1, len(model.z) - 1
+    for i in range(n):
+        for j in range(n):
+            model.w[i, j] = model.z[0, j, i] = model.system[i, n + j]
+    for factor in range(factors):
+        y, z = model.y[factor], model.z[min(factor, last_z)]
+        if factor and factor % model.segment == 0:
+            _restore_duality(model, factor, z)
+        for i in range(n):
+            phase, diagonal = _phase(model, factor, i), 0.0
+            for j in range(n):
+                diagonal += y[i, j].real * z[i, j].imag + y[i, j].imag * z[i, j].real
+                model.rotated[i, j] = phase * z[i, j]
+            if factor % model.substeps == 0:
+                index = factor // model.substeps * n + i
+                out[index] = model.inverse_variance * field[index] + 2.0 * diagonal
+        if factor + 1 < factors:
+            following = model.z_pairs[min(factor + 1, last_z)]
+            linalg.real_times_complex(model.hop, model.rotated_pairs, following)
+
+
+@interface.action.register(FermionData)
+def _action(model: FermionData, field: Array) -> tuple[float, float]:
+    return sweep_back(model, field, np.False_)  # type: ignore[arg-type]
+
+
+@interface.action_and_gradient.register(FermionData)
+def _both(model: FermionData, field: Array, out: Array) -> tuple[float, float]:
+    result = sweep_back(model, field, np.True_)  # type: ignore[arg-type]
+    sweep_forward(model, field, out)
+    return result
+
+
+@interface.gradient.register(FermionData)
+def _gradient(model: FermionData, field: Array, out: Array) -> None:
+    interface.action_and_gradient(model, field, out)

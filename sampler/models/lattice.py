@@ -1,0 +1,153 @@
+"""A bipartite lattice: sites, and bonds with strengths."""
+
+import functools
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.errors import InputError, quote
+
+MAX_SITES = 1000
+MAX_STRENGTH = 1e6
+_MAX_NAME = 80
+
+
+class Bond(NamedTuple):
+    first: int
+    second: int
+    strength: float = 1.0
+
+
+def check_site_count(n_sites: int) -> None:
+    if not 1 <= n_sites <= MAX_SITES:
+        raise InputError(f"a lattice has 1 to {MAX_SITES} sites, not {quote(n_sites)}")
+
+
+def check_bond(bond: Bond, n_sites: int, first_site: int = 0) -> None:
+    for site in bond[:2]:
+        if not first_site <= site < first_site + n_sites:
+            last = first_site + n_sites - 1
+            raise InputError(f"site {quote(site)} is out of range ({first_site} to {last})")
+    if bond.first == bond.second:
+        raise InputError(f"site {bond.first} is bonded to itself")
+    if not abs(bond.strength) <= MAX_STRENGTH:
+        raise InputError(
+            f"a bond's strength must be finite and at most {MAX_STRENGTH:g}, not {bond.strength}"
+        )
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Build one with `from_bonds` or `from_matrix`, which check it."""
+
+    name: str
+    n_sites: int
+    bonds: tuple[Bond, ...]
+    positions: tuple[tuple[float, ...], ...] | None = None
+
+    @classmethod
+    def from_bonds(
+        cls,
+        name: str,
+        n_sites: int,
+        bonds: Iterable[Bond],
+        positions: Iterable[Iterable[float]] | None = None,
+        first_site: int = 0,
+    ) -> "Lattice":
+        """A repeated pair overwrites the earlier one. Messages count sites from `first_site`."""
+        check_site_count(n_sites)
+        strengths = {}
+        for bond in bonds:
+            check_bond(bond, n_sites, first_site)
+            low, high = sorted(site - first_site for site in bond[:2])
+            strengths[low, high] = float(bond.strength)
+        distinct = tuple(Bond(*pair, value) for pair, value in sorted(strengths.items()) if value)
+        if cycle := _odd_cycle(n_sites, distinct):
+            path = "–".join(str(site + first_site) for site in [*cycle, cycle[0]])
+            raise InputError(
+                "the lattice is not bipartite, so its weight is complex (a sign problem): "
+                f"sites {path} form an odd cycle"
+            )
+        places = None if positions is None else tuple(tuple(place) for place in positions)
+        if places and not all(math.isfinite(value) for place in places for value in place):
+            raise InputError("positions must be finite")
+        printable = "".join(letter if letter.isprintable() else " " for letter in name[:_MAX_NAME])
+        return cls(printable.strip() or "lattice", n_sites, distinct, places)
+
+    @classmethod
+    def from_matrix(cls, hopping: Any) -> "Lattice":
+        try:
+            matrix = np.asarray(hopping)
+        except ValueError:
+            matrix = np.empty(0)
+        if matrix.dtype.kind not in "biuf" or matrix.ndim != 2 or len(matrix) != matrix.shape[1]:
+            raise InputError("lattice must be a file's path or a real, square hopping matrix")
+        check_site_count(len(matrix))
+        matrix = matrix.astype(float)
+        if not np.allclose(matrix, matrix.T, rtol=1e-12, atol=0, equal_nan=True):
+            raise InputError("the hopping matrix must be symmetric")
+        pairs = np.argwhere(np.triu(matrix) != 0).tolist()
+        return cls.from_bonds("matrix", len(matrix), (Bond(i, j, matrix[i, j]) for i, j in pairs))
+
+    def matrix(self) -> Array:
+        matrix = np.zeros((self.n_sites, self.n_sites))
+        for first, second, strength in self.bonds:
+            matrix[first, second] = matrix[second, first] = strength
+        return matrix
+
+    @functools.cached_property
+    def spectrum(self) -> tuple[Array, Array]:
+        """Rising energies and their modes (columns) of minus the hopping matrix, at κ = 1."""
+        return np.linalg.eigh(-self.matrix())
+
+    @functools.cached_property
+    def drawing(self) -> Array:
+        """Places in a plane: the positions' two main axes, or else from distances along bonds."""
+        if self.positions:
+            places = np.array([(*place, 0.0)[:3] for place in self.positions])
+            places /= max(np.abs(places).max(), 1e-300)
+            if not np.ptp(places[:, 2]):
+                return places[:, :2]
+            places -= places.mean(axis=0)
+            gram = places @ places.T
+        else:
+            from scipy.sparse.csgraph import shortest_path
+
+            steps = shortest_path(self.matrix() != 0, unweighted=True)
+            steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+            centring = np.eye(self.n_sites) - 1 / self.n_sites
+            gram = -0.5 * centring @ steps**2 @ centring
+        values, vectors = np.linalg.eigh(gram)
+        main_axes = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+        return np.column_stack([main_axes, np.zeros(self.n_sites)])[:, :2]
+
+
+def _odd_cycle(n_sites: int, bonds: Iterable[Bond]) -> list[int]:
+    """One odd cycle, or nothing. A breadth-first search finds it as a bond within one depth."""
+    neighbours: list[list[int]] = [[] for _ in range(n_sites)]
+    for first, second, _ in bonds:
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    parent: dict[int, int] = {}
+    depth: dict[int, int] = {}
+    for root in range(n_sites):
+        queue = deque([] if root in depth else [root])
+        depth.setdefault(root, 0)
+        while queue:
+            site = queue.popleft()
+            for other in neighbours[site]:
+                if other not in depth:
+                    parent[other], depth[other] = site, depth[site] + 1
+                    queue.append(other)
+                elif depth[other] == depth[site]:
+                    left, right = [site], [other]
+                    while left[-1] != right[-1]:
+                        left.append(parent[left[-1]])
+                        right.append(parent[right[-1]])
+                    return left[::-1] + right[:-1]
+    return []

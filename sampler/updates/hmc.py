@@ -1,0 +1,60 @@
+"""Hybrid Monte Carlo: one leapfrog trajectory with unit mass."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sampler.kernels.jit import inlined
+from sampler.models import interface
+from sampler.updates.walker import Walker, apply, metropolis, trace_point
+
+
+class Hmc(NamedTuple):
+    step: float
+    n_steps: int
+
+
+@inlined
+def _kick_and_drift(walker: Walker, kick: float, drift: float) -> None:
+    for i in range(len(walker.momentum)):
+        momentum = walker.momentum[i] - kick * walker.proposal_gradient[i]
+        walker.momentum[i] = momentum
+        walker.proposal[i] += drift * momentum
+
+
+@inlined
+def leapfrog(hmc: Hmc, model: Any, walker: Walker) -> tuple[float, float]:
+    """Move the walker's proposal, its gradient and the momentum; return the last (S, sign)."""
+    trace_point(walker, walker.proposal)
+    _kick_and_drift(walker, 0.5 * hmc.step, hmc.step)
+    for _ in range(hmc.n_steps - 1):
+        if walker.halt[0]:
+            break
+        trace_point(walker, walker.proposal)
+        interface.gradient(model, walker.proposal, walker.proposal_gradient)
+        _kick_and_drift(walker, hmc.step, hmc.step)
+    trace_point(walker, walker.proposal)
+    proposed = interface.action_and_gradient(model, walker.proposal, walker.proposal_gradient)
+    for i in range(len(walker.momentum)):
+        walker.momentum[i] -= 0.5 * hmc.step * walker.proposal_gradient[i]
+    return proposed
+
+
+@apply.register(Hmc)
+def _trajectory(hmc: Hmc, model: Any, walker: Walker, rng: np.random.Generator) -> int:
+    status = walker.status[0]
+    if not status["has_gradient"]:
+        interface.gradient(model, walker.field, walker.gradient)
+    for i in range(len(walker.field)):
+        walker.momentum[i] = rng.standard_normal()
+        walker.proposal[i] = walker.field[i]
+        walker.proposal_gradient[i] = walker.gradient[i]
+    before = interface.sum_of_squares(walker.momentum)
+    proposed = leapfrog(hmc, model, walker)
+    kinetic_change = 0.5 * (interface.sum_of_squares(walker.momentum) - before)
+    accepted = metropolis(walker, rng, proposed, kinetic_change, 0.0)
+    if accepted:
+        interface.copy(walker.proposal, walker.field)
+        interface.copy(walker.proposal_gradient, walker.gradient)
+    status["has_gradient"] = 1
+    return int(accepted)
