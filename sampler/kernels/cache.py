@@ -14,6 +14,7 @@ import numba
 import platformdirs
 
 from sampler.kernels.jit import OPTIONS
+from sampler.kernels.pointer import address_of
 
 _PACKAGE = Path(__file__).parents[1]
 _KERNEL_SOURCES = ("kernels/*.py", "models/*.py", "updates/*.py", "chain/*.py", "*/history.py")
@@ -47,28 +48,33 @@ class EntryPoint:
         self._variants: dict[tuple[type, ...], Any] = {}
 
     def __call__(self, *args: Any) -> Any:
+        return self._variant(args)(*args)
+
+    def address(self, *args: Any) -> int:
+        """For other kernels to call it with arguments of these types."""
+        return address_of(self._variant(args))
+
+    def _variant(self, args: tuple[Any, ...]) -> Any:
         classes = tuple(type(arg) for arg in args if isinstance(arg, tuple))
         if classes not in self._variants:
             with _compiling:
                 if classes not in self._variants:
                     self._variants[classes] = self._compile(classes, args)
-        return self._variants[classes](*args)
+        return self._variants[classes]
 
     def _compile(self, classes: tuple[type, ...], args: tuple[Any, ...]) -> Any:
         signature = tuple(numba.typeof(arg) for arg in args)
         variant = "_".join(cls.__name__ for cls in classes[:2])
         # The digest is in the name too, since Numba falls back to folders of its own choice.
         name = f"{self._function.__name__}_{variant}_{source_digest()}"
-        # A user's model is code that the digest does not cover.
-        if all(cls.__module__.startswith("sampler.") for cls in classes):
-            try:
-                return self._dispatcher(name, signature, cached=True)
-            except numba.core.errors.NumbaError:
-                raise
-            except Exception:  # A damaged, full or unwritable cache only costs time.
-                with contextlib.suppress(OSError):
-                    for path in cache_folder().rglob(f"*{name}*"):
-                        path.unlink()
+        try:
+            return self._dispatcher(name, signature, cached=True)
+        except numba.core.errors.NumbaError:
+            raise
+        except Exception:  # A damaged, full or unwritable cache only costs time.
+            with contextlib.suppress(OSError):
+                for path in cache_folder().rglob(f"*{name}*"):
+                    path.unlink()
         return self._dispatcher(name, signature, cached=False)
 
     def _dispatcher(self, name: str, signature: tuple[Any, ...], cached: bool) -> Any:

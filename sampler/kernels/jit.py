@@ -30,7 +30,7 @@ def inlined(function: F) -> F:
 
 
 def with_runtime(function: F) -> F:
-    """A kernel that needs Numba's runtime: it calls BLAS, or users' code that allocates."""
+    """A kernel that needs Numba's runtime: it calls BLAS."""
     return cast(F, numba.njit(**{**OPTIONS, "_nrt": True})(function))
 
 

@@ -13,7 +13,8 @@ from sampler.arrays import Array
 from sampler.kernels import linalg
 from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import kernel, with_runtime
-from sampler.models.fermions import FermionData, sweep_back, sweep_forward
+from sampler.models import interface
+from sampler.models.fermions import FermionData
 
 
 class CorrelatorData(NamedTuple):
@@ -76,8 +77,7 @@ def _add_sink(data: CorrelatorData, t: int, out: Array) -> None:
 def measure(model: FermionData, data: CorrelatorData, fields: Array, out: Array) -> None:
     """Add C[level, τ] of each field to `out`, which comes zeroed."""
     for draw in range(len(fields)):
-        sweep_back(model, fields[draw], np.True_)  # type: ignore[arg-type]
-        sweep_forward(model, fields[draw], data.force)
+        interface.gradient(model, fields[draw], data.force)
         t = 0
         for factor in range(len(model.z)):
             if factor and factor % model.segment == 0:

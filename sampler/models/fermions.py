@@ -14,15 +14,17 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.kernels import linalg
+from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import inlined, kernel
 from sampler.kernels.trig import cos_sin
-from sampler.models import interface
+from sampler.models import compiled, interface
 
 # A segment may grow by e^11, which costs five of sixteen digits.
 _LOG_GROWTH = 11.0
 
 
 class FermionData(NamedTuple):
+    evaluator: int  # The address of `_sweeps`.
     inverse_variance: float
     substeps: int  # Factors per slice: more than one only if a single slice grows too much.
     segment: int  # Factors between two QRs.
@@ -59,7 +61,8 @@ def fermion_data(
         return np.zeros((*count, n, n), complex)
 
     y, z, rotated = matrices(factors + 1), matrices(factors if keep_z else 1), matrices()
-    return FermionData(
+    data = FermionData(
+        evaluator=0,
         inverse_variance=1 / variance,
         substeps=factors // n_t,
         segment=math.ceil(factors / segments),
@@ -77,6 +80,7 @@ def fermion_data(
         rescalings=matrices(segments),
         system=np.zeros((n, 4 * n), complex),
     )
+    return data._replace(evaluator=_sweeps.address(data, data.sines, data.sines, True))
 
 
 @inlined
@@ -104,7 +108,7 @@ def _orthonormalise_stack(model: FermionData, factor: int) -> float:
 
 
 @kernel
-def sweep_back(model: FermionData, field: Array, invert: bool) -> tuple[float, float]:
+def _sweep_back(model: FermionData, field: Array, invert: bool) -> tuple[float, float]:
     """S and the sign. With `invert`, leaves (X + Y_0)⁻¹ behind for the forward sweep."""
     n, factors = len(model.hop), len(model.y) - 1
     total = 0.0
@@ -156,8 +160,8 @@ def _restore_duality(model: FermionData, factor: int, z: Array) -> None:
 
 
 @kernel
-def sweep_forward(model: FermionData, field: Array, out: Array) -> None:
-    """Write ∂S/∂φ_tx = φ_tx/(UΔ) + 2 Im (Y_t Z_t)_xx, after `sweep_back`."""
+def _sweep_forward(model: FermionData, field: Array, out: Array) -> None:
+    """Write ∂S/∂φ_tx = φ_tx/(UΔ) + 2 Im (Y_t Z_t)_xx, after `_sweep_back`."""
     n, factors, last_z = len(model.hop), len(model.y) - 1, len(model.z) - 1
     for i in range(n):
         for j in range(n):
@@ -179,18 +183,12 @@ def sweep_forward(model: FermionData, field: Array, out: Array) -> None:
             linalg.real_times_complex(model.hop, model.rotated_pairs, following)
 
 
-@interface.action.register(FermionData)
-def _action(model: FermionData, field: Array) -> tuple[float, float]:
-    return sweep_back(model, field, np.False_)  # type: ignore[arg-type]
-
-
-@interface.action_and_gradient.register(FermionData)
-def _both(model: FermionData, field: Array, out: Array) -> tuple[float, float]:
-    result = sweep_back(model, field, np.True_)  # type: ignore[arg-type]
-    sweep_forward(model, field, out)
+@EntryPoint
+def _sweeps(model: FermionData, field: Array, out: Array, both: bool) -> tuple[float, float]:
+    result = _sweep_back(model, field, both)
+    if both:
+        _sweep_forward(model, field, out)
     return result
 
 
-@interface.gradient.register(FermionData)
-def _gradient(model: FermionData, field: Array, out: Array) -> None:
-    interface.action_and_gradient(model, field, out)
+compiled.register(FermionData)

@@ -67,6 +67,7 @@ class Hubbard(Target):
     beta_meaning = "β is the inverse temperature: a larger β is colder, and spreads Φ wider."
     period = 2 * math.pi
     n_sector_labels = 1
+    longest_default_run = 50_000
 
     def __post_init__(self) -> None:
         self._check_size(self.n_t)
@@ -126,6 +127,10 @@ class Hubbard(Target):
         return 2 * self._sweep_seconds + self.n_t**2 * self.n_sites * (2e-9 + 2e-10 * self.n_sites)
 
     @property
+    def settings(self) -> dict[str, Any]:
+        return {"u": self.u, "beta": self.beta, "kappa": self.kappa, "n_t": self.n_t}
+
+    @property
     def observables(self) -> dict[str, str]:
         return {"l1_norm": "Σ|φ|", "phi_radius": "|Φ|", "det_sign": "sign f", "phi_squared": "|Φ|²"}
 
@@ -155,6 +160,11 @@ class Hubbard(Target):
     @property
     def default_site_sigma_r(self) -> float:
         return 1.5
+
+    @property
+    def start_candidates(self) -> int:
+        # A molecule has many sectors of next to no weight, which take long to leave.
+        return 1 if self.is_small else 48
 
     def kernel_data(self) -> two_site.TwoSiteData | fermions.FermionData:
         if self.n_sites == 2:
@@ -195,6 +205,7 @@ class Hubbard(Target):
     def exact_means(self) -> dict[str, float]:
         return _transfer_matrix(self).means if self.is_small else {}
 
+    @functools.cached_property
     def exact_correlators(self) -> Array | None:
         """C[level, τ] at this N_t."""
         if not self.is_small:

@@ -11,6 +11,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
+from sampler.kernels.blas import single_threaded_blas
 
 MAX_SITES = 1000
 MAX_STRENGTH = 1e6
@@ -103,7 +104,8 @@ class Lattice:
     @functools.cached_property
     def spectrum(self) -> tuple[Array, Array]:
         """Rising energies and their modes (columns) of minus the hopping matrix, at κ = 1."""
-        return np.linalg.eigh(-self.matrix())
+        with single_threaded_blas():
+            return np.linalg.eigh(-self.matrix())
 
     @functools.cached_property
     def drawing(self) -> Array:

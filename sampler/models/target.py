@@ -30,6 +30,7 @@ class Target(ABC):
     #: Shift of one site's Φ that hops over one barrier, if the model has such a period.
     period: float | None = None
     n_sector_labels = 0
+    longest_default_run = 20_000
 
     @property
     @abstractmethod
@@ -63,6 +64,11 @@ class Target(ABC):
         """The NamedTuple that the kernels take, with scratch arrays for one chain."""
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """The values that make this model again, by the names of their settings."""
+        return {}
+
+    @property
     def observables(self) -> dict[str, str]:
         """Names and formulas, in the order in which the kernel measures them."""
         return {"l1_norm": "Σ|x|", "abs_first": "|x₀|"}
@@ -84,6 +90,11 @@ class Target(ABC):
         return _GAUSSIAN_WIDTH_FOR_30_PERCENT / math.sqrt(self.dimension)
 
     @property
+    def start_candidates(self) -> int:
+        """Draws of the Gaussian part among which a start is chosen, by weight."""
+        return 1
+
+    @property
     def default_site_sigma_r(self) -> float:
         return 2.0
 
@@ -98,6 +109,10 @@ class Target(ABC):
     def exact_plane(self, sites: tuple[int, int]) -> PlaneDensity | None:
         """The exact joint density of two sites' Φ, where there is one."""
         return None
+
+    def sector_colours(self, x: Array, y: Array, label_sums: Array) -> Array:
+        """Numbers from 0 to 3 that differ between neighbouring sectors."""
+        return (label_sums < 0).astype(np.uint8)
 
     def barriers(self) -> list[Array]:
         """Lines of (x, y) points on which the weight vanishes, where the plane shows them."""

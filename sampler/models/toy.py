@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -104,6 +104,13 @@ class Toy(Target):
     @property
     def default_sigma_r(self) -> float:
         return interpolate(self.dim, _SIGMA_R, -0.5)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"dim": self.dim, "beta": self.beta}
+
+    def sector_colours(self, x: Array, y: Array, label_sums: Array) -> Array:
+        return (np.rint(x / math.pi) % 2 + 2 * (np.rint(y / math.pi) % 2)).astype(np.uint8)
 
     def kernel_data(self) -> ToyData:
         return ToyData(float(self.beta))

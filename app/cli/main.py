@@ -1,0 +1,157 @@
+"""Each command is a thin call of its namesake in `sampler`."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import click
+
+import sampler
+from app import tables
+from app.cli.options import common, flag, switch, together
+from app.cli.terminal import progress_bar, show
+from sampler.commands.common import HMC_ACCEPTANCE, POINTS, RADIAL_ACCEPTANCE
+from sampler.commands.scaling import PREDICT
+from sampler.files.output import check_output, write_text
+from sampler.result import Result
+
+_STUDY_OPTIONS = together(
+    flag(POINTS, "[default: 10]"),
+    click.option("--html", metavar="FILE", help="Save the plots as one offline HTML file."),
+    switch("--resume", "Keep the points that --out already holds."),
+)
+
+
+def _call(function: Callable[..., Result], options: dict[str, Any]) -> Result:
+    with progress_bar() as report:
+        given = {name: value for name, value in options.items() if value is not None}
+        return function(progress=report, **given)
+
+
+def _study(function: Callable[..., Result], html: str | None, options: dict[str, Any]) -> Result:
+    path = None if html is None else check_output(html, options["overwrite"] or options["resume"])
+    if path and options["out"] and path.resolve() == check_output(options["out"], True).resolve():
+        raise sampler.InputError("html and out must be different files")
+    if path and path.exists() and not options["overwrite"]:
+        from app.plots.studies import check_is_ours
+
+        check_is_ours(path)
+    result = _call(function, options)
+    if path:
+        from app.plots.studies import study_html  # HoloViews is slow to import.
+
+        write_text(path, study_html(result))
+    return result
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(sampler.__version__, prog_name="Ergoscope")
+def ergoscope() -> None:
+    """See Hybrid Monte Carlo get trapped, free it with radial updates, and tune them.
+
+    Defaults are the paper's values for the model. FILE is a run file: Ergoscope's TOML, an NSL
+    parameter file or the authors' toy-model file. Flags override it.
+    """
+
+
+@ergoscope.command()
+@click.option("--port", type=click.IntRange(1, 65535), default=5006, show_default=True)
+@click.option("--address", help="Listen here.  [default: 127.0.0.1]")
+@switch("--classroom", "Listen on every network: anyone on it can connect.")
+@click.option("--allow-host", multiple=True, metavar="NAME", help="A further name of this server.")
+@click.option("--max-visitors", type=click.IntRange(1, 1000), default=40, show_default=True)
+@click.option("--lessons", metavar="FOLDER", help="Add the Markdown lessons in this folder.")
+@switch("--show", "Open the page in a browser.")
+def serve(**options: Any) -> None:
+    """Serve the dashboard."""
+    from app import serve  # Panel is slow to import.
+
+    serve(**options)
+
+
+@ergoscope.command()
+@switch("--fields", "Save the whole field with each draw.")
+@switch("--resume", "Go on with the run that was writing to --out.")
+@common("Save the draws as netCDF, with checkpoints on the way.")
+def run(as_json: bool, **options: Any) -> None:
+    """Sample, and say whether the chains can be trusted."""
+    show(_call(sampler.run, options), as_json, tables.run_tables)
+
+
+@ergoscope.command()
+@flag(HMC_ACCEPTANCE, "[default: 0.7]")
+@flag(RADIAL_ACCEPTANCE, "[default: 0.3]")
+@switch("--compare", "Rank all updates by independent samples per CPU second.")
+@common("Save the tuned settings as a run file.")
+def tune(as_json: bool, **options: Any) -> None:
+    """Find N_MD and σ_R for target acceptance rates."""
+    show(_call(sampler.tune, options), as_json, tables.tune_tables)
+
+
+@ergoscope.command()
+@_STUDY_OPTIONS
+@common(
+    "Save each finished point as CSV.",
+    click.option("--sigma-r", multiple=True, metavar="X,X,…", help="Scan these values of σ_R."),
+)
+def scan(as_json: bool, html: str | None, sigma_r: tuple[str, ...], **options: Any) -> None:
+    """Measure τ_int over σ_R, and fit its minimum."""
+    options["sigma_r"] = ",".join(sigma_r) if sigma_r else None
+    show(_study(sampler.scan, html, options), as_json, tables.scan_tables)
+
+
+@ergoscope.command()
+@click.option("--sizes", metavar="N,N,…", help="The values of d, or of N_t.")
+@flag(PREDICT)
+@_STUDY_OPTIONS
+@common("Save each finished point as CSV.", click.option("--sigma-r", hidden=True))
+def scaling(as_json: bool, html: str | None, **options: Any) -> None:
+    """Scan at several sizes, and fit power laws to the minima."""
+    show(_study(sampler.scaling, html, options), as_json, tables.scaling_tables)
+
+
+@ergoscope.command()
+@switch("--tune", "Tune N_MD and σ_R first.")
+@common("Save the file here instead of printing it.")
+def export(as_json: bool, **options: Any) -> None:
+    """Write an NSL parameter file."""
+    result = _call(sampler.export, options)
+    for note in result.notes:
+        click.echo(note, err=True)
+    if as_json or options["out"]:
+        show(result, as_json, lambda _: [])
+    else:
+        click.echo(result.text, nl=False)
+
+
+def _fail(status: int, message: str) -> NoReturn:
+    line = "".join(letter if letter.isprintable() else " " for letter in message)
+    click.echo(f"ergoscope: {line}", err=True)
+    sys.stdout.flush()
+    os._exit(status)  # A thread that is compiling would hold up an orderly exit.
+
+
+def main() -> None:
+    arguments = sys.argv[1:] or ["--help"]
+    saves = {"run", "scan", "scaling"} & set(arguments[:1])
+    resumable = saves and any(argument.startswith("--out") for argument in arguments)
+    advice = "; --resume goes on from what was saved" if resumable else ""
+    for stream in (sys.stdout, sys.stderr):  # A terminal without Greek gets question marks.
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        ergoscope.main(arguments, "ergoscope", standalone_mode=False)
+    except click.ClickException as error:
+        _fail(2, error.format_message())
+    except sampler.InputError as error:
+        _fail(2, str(error))
+    except click.Abort:
+        _fail(130, f"interrupted{advice}")
+    except MemoryError:
+        _fail(1, "out of memory; try fewer chains or a smaller model")
+    except OSError as error:
+        _fail(1, f"{error.strerror or error}{advice}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""Flags, made from the table of settings. Values stay text: the library checks them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from sampler.settings.fields import FIELDS, Choice, Field, Number, Switch
+
+Decorator = Callable[[Any], Any]
+
+
+def flag(field: Field, more: str = "") -> Decorator:
+    name, help = "--" + field.name.replace("_", "-"), f"{field.help} {more}".strip()
+    if isinstance(field, Switch):
+        return click.option(f"{name}/--no-{name[2:]}", default=None, help=help)
+    if isinstance(field, Choice):
+        return click.option(name, metavar="|".join(field.choices), help=help)
+    kind = ("N" if field.whole else "X") if isinstance(field, Number) else "NAME"
+    return click.option(name, metavar=kind, help=help)
+
+
+def switch(name: str, help: str) -> Decorator:
+    return click.option(name, is_flag=True, help=help)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def common(out_help: str, sigma_r: Decorator | None = None) -> Decorator:
+    settings = {name: flag(field) for name, field in FIELDS.items()}
+    return together(
+        click.argument("file", required=False),
+        click.option("--out", metavar="FILE", help=out_help),
+        switch("--overwrite", "Replace an output file that exists."),
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option("--lattice", metavar="FILE", help="An Isle or NSL file, or a bond list."),
+        *(settings | ({"sigma_r": sigma_r} if sigma_r else {})).values(),
+    )

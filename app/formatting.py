@@ -1,0 +1,44 @@
+"""Numbers as people read them, the same on the page and in the terminal."""
+
+import math
+
+DASH = "–"
+VERDICT_TITLES = {"stuck": "Stuck", "trapped": "Trapped", "too-short": "Too short", "mixing": "Mixing"}
+UPDATE_TITLES = {
+    "none": "HMC alone",
+    "radial": "HMC + radial updates",
+    "site-radial": "HMC + site-radial updates",
+    "winding": "HMC + winding updates",
+}
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return DASH
+    text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """Both to the error's second digit."""
+    if value is None or not error:
+        return number(value)
+    decimals = min(max(0, 1 - math.floor(math.log10(error))), 12)
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}".replace("-", "−")
+
+
+def percent(rate: float | None) -> str:
+    return DASH if rate is None else f"{rate:.1%}"
+
+
+def compact(value: float | None) -> str:
+    """At most six characters, for a number that keeps growing."""
+    for size, suffix in ((1e9, " G"), (1e6, " M"), (1e3, " k")):
+        if value and value >= max(size * 0.9995, 99_999.5):
+            return f"{value / size:.3g}{suffix}"
+    return number(value, 3)
+
+
+def is_misleading(verdict: str) -> bool:
+    """Whether a small τ_int or error would be false comfort."""
+    return verdict in ("stuck", "trapped")

@@ -1,0 +1,147 @@
+"""Can I trust this chain? The page looks at the answer many times a second, so an alarm needs
+strong evidence."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.analysis.autocorrelation import Estimate, autocorrelation
+from sampler.arrays import Array
+from sampler.chain.history import History
+from sampler.chain.iteration import HMC_ACCEPTED
+from sampler.chain.tally import Tally
+from sampler.settings.resolve import Settings, significant
+
+STUCK, TRAPPED, TOO_SHORT, MIXING = "stuck", "trapped", "too-short", "mixing"
+
+_FEWEST_ITERATIONS = 100
+_ENOUGH_TAUS = 50
+_SETTLED_ITERATIONS, _SETTLED_TAUS = 500, 100
+_CLEAR_MISS = 6.0  # In standard errors.
+_EXACT_ACCURACY = 2e-4  # Relative; that of the coarsest quadrature.
+_STUCK_ACCEPTANCE, _STUCK_TRAJECTORIES = 0.01, 30
+_PIECES, _SHORTEST_PIECE = 8, 2500
+
+
+class Verdict(NamedTuple):
+    verdict: str
+    reason: str
+
+
+def _stuck(settings: Settings, tallies: Sequence[Tally]) -> str | None:
+    trajectories = tallies[0].iterations * settings.n_hmc
+    if trajectories < _STUCK_TRAJECTORIES:
+        return None
+    for index, tally in enumerate(tallies):
+        who = f"Chain {index}" if len(tallies) > 1 else "The chain"
+        accepted = int(tally.counts[HMC_ACCEPTED])
+        if accepted <= _STUCK_ACCEPTANCE * trajectories:
+            return f"{who} accepted {accepted:,} of {trajectories:,} trajectories. Raise N_MD."
+        mean, variance = tally.observables.moments()
+        if variance[0] <= (1e-5 * mean[0]) ** 2:
+            return f"{who} does not move: its trajectories are too short. Raise T."
+    return None
+
+
+def _misses(estimate: Estimate, exact: Array) -> Array:
+    """In standard errors; 0 where the exact value or the error is unknown."""
+    error = np.hypot(estimate.error, _EXACT_ACCURACY * exact)
+    return np.nan_to_num(np.abs(estimate.mean - exact) / error)
+
+
+class _Parts:
+    """Chains, or pieces of them, each analysed as if it were alone."""
+
+    def __init__(self, settings: Settings, estimates: Sequence[Estimate], length: int) -> None:
+        self._labels = list(settings.target.observables.values())
+        self._estimate = Estimate(*np.transpose(estimates, (1, 0, 2)))
+        unsettled = length < _SETTLED_TAUS * self._estimate.tau_int  # A constant one is settled.
+        self._settled = ~unsettled & (length >= _SETTLED_ITERATIONS)
+
+    def _most(self, flags: Array) -> Array:
+        return 2 * flags.sum(axis=0) > len(flags)
+
+    def wrong(self, exact: Array) -> str | None:
+        misses = _misses(self._estimate, exact) * self._settled
+        columns = np.flatnonzero(self._most(misses > _CLEAR_MISS))
+        if not len(columns):
+            return None
+        column = columns[misses[:, columns].max(axis=0).argmax()]
+        part = misses[:, column].argmax()
+        return (
+            f"⟨{self._labels[column]}⟩ = {self._estimate.mean[part, column]:.4g} misses the exact "
+            f"{exact[column]:.4g} by {misses[part, column]:,.0f} standard errors."
+        )
+
+    def disagreement(self, r_hat: Array) -> str | None:
+        for column in np.flatnonzero(self._most(self._settled) & (r_hat > 1.05)):
+            settled = self._settled[:, column]
+            means = self._estimate.mean[settled, column]
+            errors = np.nan_to_num(self._estimate.error[settled, column])
+            gaps = np.abs(means[:, None] - means)
+            if (gaps > _CLEAR_MISS * np.hypot(errors[:, None], errors)).any():
+                return (
+                    f"Each chain looks settled, but they disagree: ⟨{self._labels[column]}⟩ "
+                    f"ranges from {means.min():.4g} to {means.max():.4g} (R̂ = {r_hat[column]:.3g})."
+                )
+        return None
+
+
+def _parts(settings: Settings, histories: Sequence[History]) -> _Parts:
+    rule = settings.window, settings.wolff_s
+    estimates = [autocorrelation([history], *rule).estimate for history in histories]
+    return _Parts(settings, estimates, histories[0].count)
+
+
+def _trapped(
+    settings: Settings, histories: Sequence[History], pooled: Estimate, r_hat: Array, exact: Array
+) -> str | None:
+    length = histories[0].count
+    if miss := _Parts(settings, [pooled], length).wrong(exact):
+        return f"It looks settled, but {miss}"
+    if len(histories) > 1:
+        chains = _parts(settings, histories)
+        if disagreement := chains.disagreement(r_hat):
+            return disagreement
+        if miss := chains.wrong(exact):
+            return f"The chains look settled, but {miss}"
+    # One rare leak through a barrier unsettles a whole chain, but not most of its pieces.
+    number = min(_PIECES, length // _SHORTEST_PIECE)
+    if number > 1 and (length < _SETTLED_TAUS * pooled.tau_int).any() and np.isfinite(exact).any():
+        pieces = [piece for history in histories for piece in history.pieces(number)]
+        if miss := _parts(settings, pieces).wrong(exact):
+            return f"It sits still between rare leaks: in one stretch {miss}"
+    return None
+
+
+def judge(
+    settings: Settings, tallies: Sequence[Tally], pooled: Estimate, r_hat: Array, other_tau: float
+) -> Verdict:
+    """`pooled` and `r_hat` are those of the observables; `other_tau` is the correlator's."""
+    known = settings.target.exact_means()
+    exact = np.array([known.get(name, math.nan) for name in settings.target.observables])
+    if reason := _stuck(settings, tallies):
+        return Verdict(STUCK, reason)
+    if reason := _trapped(settings, [tally.observables for tally in tallies], pooled, r_hat, exact):
+        return Verdict(TRAPPED, reason)
+    length = tallies[0].iterations
+    tau = float(np.nanmax([*pooled.tau_int, other_tau, 0.5]))
+    needed = max(_FEWEST_ITERATIONS, _ENOUGH_TAUS * tau)
+    why = f"are fewer than {_ENOUGH_TAUS} τ_int" if needed > _FEWEST_ITERATIONS else "are too few"
+    if length >= needed and (_misses(pooled, exact) > _CLEAR_MISS).any():
+        needed, why = max(_SETTLED_ITERATIONS, _SETTLED_TAUS * tau), "miss the exact mean so far"
+    if length < needed:
+        more = significant(math.ceil(needed - length), 2)
+        each = " in each chain" if len(tallies) > 1 else ""
+        return Verdict(
+            TOO_SHORT, f"{length:,} iterations {why}. It needs at least {more:,.0f} more{each}."
+        )
+    checks = ["the chains agree"] * (len(tallies) > 1) + ["it meets the exact mean"] * bool(known)
+    evidence = "".join(f", and {check}" for check in checks[-1:])
+    return Verdict(
+        MIXING,
+        f"It ran for {significant(length / tau, 2):,.0f} τ_int{evidence}. "
+        "No sign of a problem, which is not a proof.",
+    )

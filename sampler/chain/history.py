@@ -1,0 +1,75 @@
+"""A series of any length in constant memory: sums and sums of squares, in bins that double."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels.cache import EntryPoint
+
+
+@EntryPoint
+def _add(values: Array, origin: Array, bins: Array, count: int, bin_size: int) -> int:
+    """Row by row, so that rounding does not depend on the blocks. Returns the new bin size."""
+    capacity, columns = bins.shape[0], bins.shape[2]
+    index, filled = divmod(count, bin_size)
+    for row in range(len(values)):
+        if index == capacity:
+            for merged in range(capacity):
+                for power in range(2):
+                    for column in range(columns):
+                        total = 0.0
+                        if 2 * merged < capacity:
+                            total = bins[2 * merged, power, column]
+                            total += bins[2 * merged + 1, power, column]
+                        bins[merged, power, column] = total
+            index, bin_size = capacity // 2, 2 * bin_size
+        for column in range(columns):
+            value = values[row, column] - origin[column]
+            bins[index, 0, column] += value
+            bins[index, 1, column] += value * value
+        filled += 1
+        if filled == bin_size:
+            index, filled = index + 1, 0
+    return bin_size
+
+
+@dataclass
+class History:
+    bins: Array  # By bin, power (first, second) and column.
+    origin: Array  # The first row. Measuring from it keeps the squares from cancelling.
+    count: int = 0
+    bin_size: int = 1
+
+    @classmethod
+    def empty(cls, columns: int, capacity: int) -> "History":
+        return cls(np.zeros((capacity // 2 * 2, 2, columns)), np.zeros(columns))
+
+    def add(self, values: Array) -> None:
+        if len(values) and not self.count:
+            self.origin = values[0].copy()
+        values = np.ascontiguousarray(values)
+        self.bin_size = _add(values, self.origin, self.bins, self.count, self.bin_size)
+        self.count += len(values)
+
+    @property
+    def full_bins(self) -> int:
+        return self.count // self.bin_size
+
+    def columns(self, chosen: slice) -> "History":
+        """A view, for analysis."""
+        return History(self.bins[:, :, chosen], self.origin[chosen], self.count, self.bin_size)
+
+    def pieces(self, number: int) -> list["History"]:
+        """Views of equal, consecutive parts."""
+        length = self.full_bins // number
+        parts = (self.bins[i * length : (i + 1) * length] for i in range(number))
+        return [History(part, self.origin, length * self.bin_size, self.bin_size) for part in parts]
+
+    def moments(self) -> tuple[Array, Array]:
+        """Each column's mean and variance over every draw."""
+        first, second = self.bins[: self.full_bins + 1].sum(axis=0) / max(self.count, 1)
+        return self.origin + first, np.maximum(second - first**2, 0)
+
+    def bin_means(self) -> Array:
+        return self.origin + self.bins[: self.full_bins, 0] / self.bin_size

@@ -1,0 +1,64 @@
+"""What the commands share: their own options, settings from a file, and progress reports."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from sampler.errors import InputError
+from sampler.files.run_file import overridden, read_run_file
+from sampler.files.text import PathLike
+from sampler.result import Result
+from sampler.settings.fields import POINTS_LIMIT, SETTING_NAMES, Number
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+#: Gets `stage` and `fraction`, and in a scan the `points` so far. It may raise to cancel.
+Progress = Callable[[Result], None] | None
+
+HMC_ACCEPTANCE = Number(
+    "hmc_acceptance", "HMC acceptance", "Share of trajectories to accept.", 0.01, 0.999
+)
+RADIAL_ACCEPTANCE = Number(
+    "radial_acceptance", "Radial acceptance", "Share of radial updates to accept.", 0.01, 0.99
+)
+POINTS = Number("points", "Points", "How many values of σ_R to try.", 1, POINTS_LIMIT, whole=True)
+
+
+def takes_settings(function: F) -> F:
+    """Spell `**settings` out in the signature, for help() and editors."""
+    signature = inspect.signature(function)
+    own = list(signature.parameters.values())[:-1]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    more = [inspect.Parameter(name, keyword, default=None) for name in SETTING_NAMES]
+    function.__signature__ = signature.replace(parameters=own + more)  # type: ignore[attr-defined]
+    return function
+
+
+def gather(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A run file's settings under those given beside it."""
+    return overridden({} if file is None else read_run_file(file), settings)
+
+
+def with_one_width(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The toy-model file lists its σ_R, even a single one."""
+    widths = given.get("sigma_r")
+    if not isinstance(widths, list | tuple):
+        return dict(given)
+    if len(widths) != 1:
+        raise InputError(f"sigma_r (rscale) lists {len(widths)} values; give one, or use scan")
+    return {**given, "sigma_r": widths[0]}
+
+
+def check_resume(out: PathLike | None, resume: bool, overwrite: bool) -> None:
+    if resume and out is None:
+        raise InputError("resume needs out: the file that the run was writing")
+    if resume and overwrite:
+        raise InputError("give either resume or overwrite, not both")
+
+
+def reporter(progress: Progress, stage: str, **more: Any) -> Callable[[float], None]:
+    def report(fraction: float) -> None:
+        if progress:
+            progress(Result(stage=stage, fraction=fraction, **more))
+
+    return report

@@ -1,0 +1,1 @@
+"""The files that Ergoscope reads and writes."""

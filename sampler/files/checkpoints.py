@@ -1,0 +1,159 @@
+"""A run in progress: the folder FILE.partial, with each chain's draws and checkpoint.
+
+Draws reach the disk before the checkpoint that counts them, and a checkpoint replaces the one
+before in a single step. So a kill at any moment leaves a state to go on from.
+"""
+
+import dataclasses
+import json
+import os
+import shutil
+import time
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.chain.chain import ChainState
+from sampler.chain.history import History
+from sampler.chain.iteration import FIRST_OBSERVABLE
+from sampler.chain.tally import Tally
+from sampler.errors import InputError
+from sampler.files.output import replacing, write_text
+from sampler.files.text import located
+from sampler.runs.leg import Checkpoint
+from sampler.runs.workers import Ensemble
+from sampler.settings.resolve import Settings
+from sampler.version import FORMAT_VERSION, __version__, check_format
+
+_CHECKPOINT_SECONDS = 2.0
+_READ_VALUES = 2**20
+_PARTS = {"state": ChainState, "observables": History, "correlators": History}
+
+
+def _save(checkpoint: Checkpoint, path: Path) -> None:
+    state, tally = checkpoint
+    parts = zip(_PARTS, (state, tally.observables, tally.correlators), strict=True)
+    values = {f"{n}.{key}": value for n, part in parts if part for key, value in vars(part).items()}
+    values["state.generator"] = json.dumps(state.generator)
+    values |= {"counts": tally.counts, "cpu_seconds": tally.cpu_seconds}
+    with replacing(path) as file:
+        np.savez(file, format_version=FORMAT_VERSION, **values)
+
+
+def _load(path: Path) -> Checkpoint:
+    with np.load(path) as file:
+        values = {key: array if array.ndim else array.item() for key, array in file.items()}
+    check_format(values["format_version"])
+    values["state.generator"] = json.loads(values["state.generator"])
+
+    def part(name: str) -> Any:
+        keys = [f"{name}.{field.name}" for field in dataclasses.fields(_PARTS[name])]
+        return _PARTS[name](*(values[key] for key in keys)) if keys[0] in values else None
+
+    tally = Tally(values["counts"], part("observables"), part("correlators"), values["cpu_seconds"])
+    return Checkpoint(part("state"), tally)
+
+
+def saved_draws(settings: Settings, iterations: int) -> int:
+    return -(-iterations // settings.thin)
+
+
+def row_length(settings: Settings, fields: bool) -> int:
+    return FIRST_OBSERVABLE + len(settings.target.observables) + fields * settings.target.dimension
+
+
+class PartialRun:
+    def __init__(self, out: Path) -> None:
+        self.folder = out.with_name(out.name + ".partial")
+        self._manifest = self.folder / "run.json"
+        self._lock = filelock.FileLock(self.folder / "lock")
+        self._saved_at: dict[int, float] = {}
+
+    def __enter__(self) -> "PartialRun":
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder} is in the way of the run's checkpoints")
+        self.folder.mkdir(exist_ok=True)
+        try:
+            self._lock.acquire(timeout=0)
+        except filelock.Timeout:
+            raise InputError(f"another run is writing to {self.folder}") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        finished = not self._manifest.exists()
+        if finished:
+            self._clear()
+        self._lock.release()
+        if finished and {path.name for path in self.folder.iterdir()} <= {"lock"}:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _clear(self) -> None:
+        self._manifest.unlink(missing_ok=True)  # First: without it, the rest counts for nothing.
+        for pattern in ("chain*.npz", "chain*.draws", ".*.draft"):
+            for path in self.folder.glob(pattern):
+                path.unlink()
+
+    def stored_settings(self) -> dict[str, Any] | None:
+        if not self._manifest.exists():
+            return None
+        with located(str(self._manifest)):
+            try:
+                manifest = json.loads(self._manifest.read_bytes())
+                version, settings = manifest["format_version"], dict(manifest["settings"])
+            except (ValueError, KeyError, TypeError):
+                raise InputError("the file is damaged") from None
+            check_format(version)
+        return settings
+
+    def begin(self, settings: dict[str, Any]) -> None:
+        self._clear()
+        versions = {"format_version": FORMAT_VERSION, "ergoscope_version": __version__}
+        write_text(self._manifest, json.dumps(versions | {"settings": settings}))
+
+    def finish(self) -> None:
+        self._manifest.unlink()
+
+    def _path(self, index: int, suffix: str) -> Path:
+        return self.folder / f"chain{index}.{suffix}"
+
+    def restore(self, settings: Settings, fields: bool) -> Ensemble:
+        """A chain whose files are damaged starts again, which gives the same draws."""
+        ensemble = Ensemble.fresh(settings)
+        for index in range(settings.chains):
+            draws, size = self._path(index, "draws"), 0
+            draws.touch()
+            try:
+                checkpoint = _load(self._path(index, "npz"))
+                rows = saved_draws(settings, checkpoint.tally.iterations)
+                if draws.stat().st_size >= 8 * rows * row_length(settings, fields):
+                    ensemble.checkpoints[index] = checkpoint
+                    size = 8 * rows * row_length(settings, fields)
+            except InputError:
+                raise
+            except (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+                pass
+            os.truncate(draws, size)
+        return ensemble
+
+    def record(self, ensemble: Ensemble, index: int, draws: list[Array]) -> None:
+        checkpoint, now = ensemble.checkpoints[index], time.monotonic()
+        due = now > self._saved_at.get(index, 0) + _CHECKPOINT_SECONDS
+        with self._path(index, "draws").open("ab") as file:
+            for rows in draws:
+                file.write(rows.astype("<f8", copy=False).tobytes())
+            if checkpoint and (due or not ensemble.remaining(index)):
+                file.flush()
+                os.fsync(file.fileno())
+                _save(checkpoint, self._path(index, "npz"))
+                self._saved_at[index] = now if checkpoint.tally.iterations else 0
+
+    def read_draws(self, index: int, columns: int) -> Iterator[Array]:
+        count = max(1, _READ_VALUES // columns) * columns
+        with self._path(index, "draws").open("rb") as file:
+            while len(values := np.fromfile(file, "<f8", count)):
+                yield values.reshape(-1, columns)

@@ -1,0 +1,133 @@
+"""Lattices from Isle's YAML, an NSL `system`, a bond list, or the table in a run file."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import PurePath
+from typing import Any
+
+from sampler.errors import InputError, quote, unknown
+from sampler.files.bond_list import make_bond, parse_bond_list
+from sampler.files.text import decode, located
+from sampler.files.yaml_tree import parse_yaml
+from sampler.models.lattice import MAX_SITES, Bond, Lattice, check_bond
+from sampler.settings.fields import FIELDS, Number, to_number
+
+_SITES = Number("the number of sites", "", "", 1, MAX_SITES, whole=True)
+_SHARED_KEYS = ("name", "comment", "adjacency", "hopping", "positions")
+_NSL_COUPLINGS = {"Nt": "n_t", "beta": "beta", "U": "u"}
+_YAML = re.compile(r"""(^|[{,])[ \t]*["']?(adjacency|system|positions)["']?[ \t]*:|^!lat""", re.M)
+
+
+def check_keys(table: Any, known: Iterable[str], required: Iterable[str] = ()) -> None:
+    if not isinstance(table, Mapping):
+        raise InputError(f"expected keys and values, not {quote(table)}")
+    for key in table:
+        if key not in known:
+            raise unknown("key", key, known)
+    for key in required:
+        if table.get(key) is None:
+            raise InputError(f"the key {key!r} is missing")
+
+
+def _items(table: Mapping[str, Any], key: str) -> list[tuple[str, Any]]:
+    """Each item of a list, with where it stands."""
+    items = table[key]
+    if not isinstance(items, list | tuple):
+        raise InputError(f"{key} must be a list, not {quote(items)}")
+    lines = getattr(items, "lines", None)
+    return [
+        (f"{f'line {lines[index]}, ' if lines else ''}{key} entry {index + 1}", item)
+        for index, item in enumerate(items)
+    ]
+
+
+def _bonds(table: Mapping[str, Any], key: str, n_sites: int, lengths: range) -> list[Bond]:
+    bonds = []
+    for place, cells in _items(table, key):
+        with located(place):
+            if not isinstance(cells, list | tuple) or len(cells) not in lengths:
+                raise InputError(f"expected a pair of sites, not {quote(cells)}")
+            bonds.append(make_bond(cells))
+            check_bond(bonds[-1], n_sites)
+    return bonds
+
+
+def _positions(table: Mapping[str, Any], n_sites: int) -> list[list[float]] | None:
+    if table.get("positions") is None:
+        return None
+    items = _items(table, "positions")
+    if len(items) != n_sites:
+        raise InputError(f"{n_sites} sites need as many positions, not {len(items)}")
+    for place, point in items:
+        if not isinstance(point, list | tuple) or len(point) not in (2, 3):
+            raise InputError(f"{place}: expected 2 or 3 numbers, not {quote(point)}")
+    return [[to_number(value) for value in point] for _, point in items]
+
+
+def _name(table: Mapping[str, Any], otherwise: str) -> str:
+    return table["name"] if isinstance(table.get("name"), str) else otherwise
+
+
+def _from_adjacency(table: Mapping[str, Any], n_sites: int, name: str) -> Lattice:
+    pairs = _bonds(table, "adjacency", n_sites, range(2, 3))
+    strengths = [("hopping", table["hopping"])] * len(pairs)
+    if isinstance(table["hopping"], list):
+        strengths = _items(table, "hopping")
+        strengths *= len(pairs) if len(strengths) == 1 else 1
+    if len(strengths) != len(pairs):
+        raise InputError(f"hopping lists {len(strengths)} strengths for {len(pairs)} pairs")
+    bonds = []
+    for pair, (place, strength) in zip(pairs, strengths, strict=True):
+        with located(place):
+            bonds.append(make_bond([*pair[:2], strength]))
+            check_bond(bonds[-1], n_sites)
+    return Lattice.from_bonds(_name(table, name), n_sites, bonds, _positions(table, n_sites))
+
+
+def _isle_lattice(table: Mapping[str, Any], name: str) -> tuple[Lattice, dict[str, Any]]:
+    check_keys(table, (*_SHARED_KEYS, "nt"), required=("adjacency", "hopping", "positions"))
+    n_sites = _SITES.parse(len(_items(table, "positions")))
+    unset = to_number(table.get("nt") or 0) == 0
+    couplings = {} if unset else {"n_t": FIELDS["n_t"].parse(table["nt"])}
+    return _from_adjacency(table, n_sites, name), couplings
+
+
+def nsl_system(table: Any, name: str) -> tuple[Lattice, dict[str, Any]]:
+    with located("system"):
+        known = (*_SHARED_KEYS, *_NSL_COUPLINGS, "nions", "mu", "offset")
+        check_keys(table, known, required=("nions", "adjacency", "hopping"))
+        for key in ("mu", "offset"):
+            if to_number(table.get(key) or 0) != 0:
+                raise InputError(f"{key} = {quote(table[key])} is not supported; it must be 0")
+        couplings = {
+            ours: FIELDS[ours].parse(table[theirs])
+            for theirs, ours in _NSL_COUPLINGS.items()
+            if theirs in table
+        }
+        return _from_adjacency(table, _SITES.parse(table["nions"]), name), couplings
+
+
+def parse_lattice(content: bytes, file_name: str) -> tuple[Lattice, dict[str, Any]]:
+    """The lattice, and any couplings that the file holds. The name is only ever a label."""
+    with located(file_name):
+        text, name = decode(content), PurePath(file_name).stem
+        if not _YAML.search(text):
+            return parse_bond_list(text, name), {}
+        table = parse_yaml(text)
+        if "system" in table:
+            return nsl_system(table["system"], name)
+        return _isle_lattice(table, name)
+
+
+def lattice_to_table(lattice: Lattice) -> dict[str, Any]:
+    bonds = [list(bond) for bond in lattice.bonds]
+    places = {"positions": [list(p) for p in lattice.positions]} if lattice.positions else {}
+    return {"name": lattice.name, "sites": lattice.n_sites, "bonds": bonds, **places}
+
+
+def lattice_from_table(table: Any) -> Lattice:
+    with located("lattice"):
+        check_keys(table, ("name", "sites", "bonds", "positions"), required=("sites", "bonds"))
+        n_sites = _SITES.parse(table["sites"])
+        bonds, places = _bonds(table, "bonds", n_sites, range(2, 4)), _positions(table, n_sites)
+        return Lattice.from_bonds(_name(table, "lattice"), n_sites, bonds, places)

@@ -1,0 +1,90 @@
+"""A finished run as netCDF, in ArviZ's layout. It is written in pieces, so memory stays flat."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import h5netcdf
+import numpy as np
+
+from sampler.chain import iteration
+from sampler.errors import InputError
+from sampler.files.checkpoints import PartialRun, row_length, saved_draws
+from sampler.files.output import replacing
+from sampler.files.text import located
+from sampler.result import Result, plain
+from sampler.settings.resolve import Settings
+from sampler.version import FORMAT_VERSION, __version__, check_format
+
+_STATS = {
+    "hmc_accepted": (iteration.HMC_ACCEPTED, "i4"),
+    "radial_accepted": (iteration.JUMPS_ACCEPTED, "i4"),
+    "divergences": (iteration.DIVERGENCES, "i4"),
+    "crossings": (iteration.CROSSINGS, "i4"),
+}
+_PIECE = 2**20
+
+
+def _group(file: Any, name: str, **sizes: int) -> Any:
+    group = file.create_group(name)
+    group.dimensions = sizes
+    for dimension, size in sizes.items():
+        coordinate = group.create_variable(dimension, (dimension,), "i8")
+        for start in range(0, size, _PIECE):
+            coordinate[start : start + _PIECE] = np.arange(start, min(start + _PIECE, size))
+    return group
+
+
+def _write_draws(file: Any, partial: PartialRun, settings: Settings, fields: bool) -> None:
+    target, axes = settings.target, ("chain", "draw")
+    sizes = {"chain": settings.chains, "draw": saved_draws(settings, settings.steps)}
+    space = {"slice": target.n_slices, "site": target.n_sites} if fields else {}
+    posterior = _group(file, "posterior", **sizes, **space)
+    stats = _group(file, "sample_stats", **sizes)
+    variables = {
+        column: posterior.create_variable(name, axes, "f8")
+        for column, name in enumerate(target.observables, iteration.FIRST_OBSERVABLE)
+    } | {column: stats.create_variable(name, axes, kind) for name, (column, kind) in _STATS.items()}
+    field = posterior.create_variable("field", (*axes, *space), "f8") if fields else None
+    for chain in range(settings.chains):
+        start = 0
+        for rows in partial.read_draws(chain, row_length(settings, fields)):
+            draws, start = slice(start, start + len(rows)), start + len(rows)
+            for column, variable in variables.items():
+                variable[chain, draws] = rows[:, column]
+            if field is not None:
+                field[chain, draws] = rows[:, -target.dimension :].reshape(-1, *space.values())
+
+
+def _write_correlators(file: Any, levels: list[Result]) -> None:
+    group = _group(file, "correlators", level=len(levels), tau=len(levels[0].mean))
+    for key in levels[0]:
+        values = np.array([level[key] for level in levels], float)
+        group.create_variable(key, ("level", "tau")[: values.ndim], data=values)
+
+
+def write_netcdf(out: Path, partial: PartialRun, settings: Settings, result: Result) -> None:
+    with replacing(out, partial.folder) as draft, h5netcdf.File(draft, "w") as file:
+        _write_draws(file, partial, settings, result.settings.fields)
+        if settings.correlators:
+            _write_correlators(file, result.correlators)
+        for group in (file, *file.groups.values()):
+            group.attrs.update(
+                format_version=FORMAT_VERSION,
+                inference_library="ergoscope",
+                ergoscope_version=__version__,
+                seed=settings.seed,
+                settings=json.dumps(result.settings),
+            )
+        file.attrs["result"] = json.dumps(result)
+
+
+def read_result(path: Path) -> Result:
+    with located(path.name):
+        try:
+            with h5netcdf.File(path, "r") as file:
+                version, result = file.attrs["format_version"], json.loads(file.attrs["result"])
+        except (OSError, KeyError, ValueError):
+            raise InputError("this is not a run that Ergoscope wrote, so it stays") from None
+        check_format(version)
+    return plain(result)

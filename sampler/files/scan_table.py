@@ -1,0 +1,55 @@
+"""The points of a scan, or of a scaling study, as CSV. The same file lets either resume."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sampler.errors import InputError
+from sampler.files.text import located
+from sampler.result import Result
+from sampler.version import FORMAT_VERSION, __version__, check_format
+
+_COLUMNS: dict[str, Any] = {
+    "size": int,
+    "sigma_r": float,
+    "tau_int": float,
+    "tau_int_error": float,
+    "hmc_acceptance": float,
+    "radial_acceptance": float,
+    "crossing_rate": float,
+    "steps": int,
+    "verdict": str,
+    "trusted": lambda text: text.lower() == "true",
+}
+
+
+def format_table(points: Sequence[Result], settings: dict[str, Any]) -> str:
+    """The first row also holds the versions and the settings, so the file stays plain CSV."""
+    text = io.StringIO()
+    about = {"format_version": FORMAT_VERSION, "ergoscope_version": __version__}
+    about["settings"] = json.dumps(settings)
+    writer = csv.DictWriter(text, [*_COLUMNS, *about], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({**point, **(about if row == 0 else {})} for row, point in enumerate(points))
+    return text.getvalue()
+
+
+def read_table(path: Path) -> tuple[list[Result], dict[str, Any]]:
+    csv.field_size_limit(2**30)  # The settings can hold a large lattice.
+    with located(path.name):
+        try:
+            rows = list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
+            about = next(row for row in rows if row["format_version"])
+            check_format(about["format_version"])
+            points = [
+                Result({key: kind(row[key]) if row[key] else None for key, kind in _COLUMNS.items()})
+                for row in rows
+            ]
+            return points, dict(json.loads(about["settings"]))
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, StopIteration, csv.Error):
+            raise InputError("this is not a table that Ergoscope wrote, so it stays") from None

@@ -1,0 +1,35 @@
+"""Calls to a kernel by its address.
+
+Numba optimises a callee again inside each of its callers, and cannot cache a caller of users'
+code. A large or foreign kernel is therefore compiled once, alone, and called through a pointer.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def address_of(dispatcher: Any) -> int:
+    """Where the only compiled version of a jitted function starts. Keep the function alive."""
+    (compiled,) = dispatcher.overloads.values()
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+@intrinsic
+def evaluate_at(typing: Any, address: Any, model: Any, field: Any, out: Any, both: Any) -> Any:
+    """Call f(model, field, out, both) -> (S, sign), which writes the gradient if `both`."""
+    result, vector = types.UniTuple(types.float64, 2), types.float64[::1]
+    arguments = (model, vector, vector, types.boolean)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention = context.call_conv
+        pointer_type = convention.get_function_type(result, arguments).as_pointer()
+        callee = builder.inttoptr(values[0], pointer_type)
+        status, value = convention.call_function(builder, callee, result, arguments, values[1:])
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return value
+
+    return result(types.intp, *arguments), generate

@@ -1,0 +1,239 @@
+"""The background thread. Callers state what they wish; it catches up within one short block."""
+
+import contextlib
+import dataclasses
+import logging
+import math
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.chain.chain import Chain, Halted
+from sampler.errors import InputError
+from sampler.exact.plane import PlaneDensity
+from sampler.kernels.blas import single_threaded_blas
+from sampler.live.watched import WatchedChain
+from sampler.models.target import Target
+from sampler.runs.cores import CORES
+from sampler.settings.resolve import Settings
+
+COMPILING, WARMING, READY, FAILED = "compiling", "warming", "ready", "failed"
+TRACED_PACE = 5.0  # Up to this many iterations a second, each one is traced.
+ATTENTION_SECONDS = 2.0
+_TICK_SECONDS = 0.05
+_MOST_QUEUED_STEPS = 20
+
+
+class Scene(NamedTuple):
+    """What lies behind the points."""
+
+    target: Target
+    sites: tuple[int, int]
+    exact: PlaneDensity | None
+
+
+@dataclass(frozen=True)
+class _Wish:
+    settings: tuple[Settings, ...]
+    sites: tuple[int, int]
+    resets: int = 0
+    placed: tuple[float, float, int] | None = None
+
+    @property
+    def origin(self) -> tuple[object, ...]:
+        """If this changes, the chains start afresh."""
+        first = self.settings[0]
+        return first.target, first.seed, first.start, first.warmup, self.resets
+
+    @property
+    def method(self) -> list[object]:
+        """If this changes, the chains go on and their statistics start afresh."""
+        names = ("n_md", "trajectory_length", "update", "sigma_r", "n_radial", "n_hmc")
+        return [self.placed, *(getattr(each, name) for each in self.settings for name in names)]
+
+
+class LiveSampler:
+    """Several chains from one start, in step. They run only while somebody calls `look`."""
+
+    def __init__(self, settings: Sequence[Settings], sites: tuple[int, int]) -> None:
+        self.phase, self.error = COMPILING, ""
+        self.scene: Scene | None = None
+        self.chains: list[WatchedChain] = []
+        self.playing, self.pace = True, math.inf
+        self._wish = _Wish(tuple(settings), sites)
+        self._granted: _Wish | None = None
+        self._changed = threading.Condition()
+        self._halt = np.zeros(1, np.int64)
+        self._thread: threading.Thread | None = None
+        self._looked_at = self._paced_at = 0.0
+        self._allowance = self._steps = self._clicks = 0
+        self._stopped = False
+
+    @contextlib.contextmanager
+    def look(self) -> Iterator[None]:
+        """Hold `chains`, `scene` and `phase` still, and keep the thread alive a while longer."""
+        with self._changed:
+            self._looked_at = time.monotonic()
+            if self._thread is None and not self._stopped:
+                self._thread = threading.Thread(target=self._work, name="ergoscope-live")
+                self._thread.daemon = True
+                self._thread.start()
+            yield
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `chains` are those last asked for."""
+        return self._granted == self._wish
+
+    def _ask(self, **changes: object) -> None:
+        with self._changed:
+            wish = dataclasses.replace(self._wish, **changes)  # type: ignore[arg-type]
+            if wish != self._wish:
+                self._wish, self._halt[0] = wish, 1
+                self._changed.notify()
+
+    def configure(self, settings: Sequence[Settings], sites: tuple[int, int]) -> None:
+        self._ask(settings=tuple(settings), sites=sites)
+
+    def reset(self) -> None:
+        self._ask(resets=self._wish.resets + 1)
+
+    def place(self, x: float, y: float) -> None:
+        """Put every chain of a two-dimensional model at this point."""
+        if self._wish.settings[0].target.dimension == 2:
+            self._clicks += 1
+            self._ask(placed=(x, y, self._clicks))
+
+    def play(self, playing: bool, pace: float) -> None:
+        with self._changed:
+            if (playing, pace) != (self.playing, self.pace):
+                self.playing, self.pace, self._steps, self._allowance = playing, pace, 0, 0
+                self._paced_at = time.monotonic() - 1 / pace
+                self._halt[0] = 1
+                self._changed.notify()
+
+    def step(self) -> None:
+        with self._changed:
+            self.play(False, self.pace)
+            self._steps = min(self._steps + 1, _MOST_QUEUED_STEPS)
+            self._changed.notify()
+
+    def stop(self) -> None:
+        with self._changed:
+            self._stopped, self._halt[0] = True, 1
+            self._changed.notify()
+
+    def _unwatched(self) -> bool:
+        return self._stopped or time.monotonic() > self._looked_at + ATTENTION_SECONDS
+
+    def _work(self) -> None:
+        with single_threaded_blas():
+            while True:
+                with self._changed:
+                    if self._unwatched():
+                        self._thread = None
+                        return
+                    wish, self._halt[0] = self._wish, 0
+                    task = self._next_block() if self.is_current else None
+                    if self.is_current and task is None:
+                        self._changed.wait(_TICK_SECONDS)
+                        continue
+                try:
+                    self._sample(*task) if task else self._grant(wish)
+                except Halted:
+                    pass
+                except Exception as error:
+                    self._fail(wish, error)
+
+    def _fail(self, wish: _Wish, error: Exception) -> None:
+        expected = isinstance(error, InputError)
+        if not expected:
+            logging.getLogger(__name__).exception("The sampler failed")
+        with self._changed:
+            self.error = str(error) if expected else f"{type(error).__name__}: {error}"
+            self.phase, self._granted, self.chains = FAILED, wish, []
+
+    def _next_block(self) -> tuple[WatchedChain, int, bool] | None:
+        """The chain that is furthest behind, how far it goes, and whether that is traced."""
+        if not self.chains:
+            return None
+        counts = [chain.tally.iterations for chain in self.chains]
+        chain, lag = self.chains[counts.index(min(counts))], max(counts) - min(counts)
+        traced = lag <= 1 and (not self.playing or self.pace <= TRACED_PACE)
+        if not lag and not self._allowance:
+            self._allowance = self._earned()
+        length = min(lag or self._allowance, 1 if traced else chain.block_length)
+        if not lag:
+            self._allowance = 0 if math.isinf(self.pace) else self._allowance - length
+        return (chain, length, traced) if length else None
+
+    def _earned(self) -> int:
+        """Iterations that the pace, or a step, allows now. A slow model runs up no debt."""
+        if not self.playing:
+            earned, self._steps = min(self._steps, 1), max(self._steps - 1, 0)
+            return earned
+        if math.isinf(self.pace):
+            return 10**9
+        now = time.monotonic()
+        self._paced_at = max(self._paced_at, now - max(4 * _TICK_SECONDS, 1.5 / self.pace))
+        if now - self._paced_at < _TICK_SECONDS / 2:
+            return 0
+        earned = int((now - self._paced_at) * self.pace)
+        self._paced_at += earned / self.pace
+        return earned
+
+    def _sample(self, watched: WatchedChain, length: int, traced: bool) -> None:
+        with CORES.turn():
+            block = watched.chain.advance(length, trace=traced)
+            with self._changed:
+                watched.add(block)
+
+    def _grant(self, wish: _Wish) -> None:
+        before = self._granted if self.chains else None
+        target = wish.settings[0].target
+        afresh = before is None or before.origin != wish.origin
+        if afresh:
+            with self._changed:
+                self.chains = []
+        if self.scene is None or self.scene[:2] != (target, wish.sites):
+            self.phase = WARMING
+            target.exact_means()  # Here, so that whoever looks finds them ready.
+            self.scene = Scene(target, wish.sites, target.exact_plane(wish.sites))
+        self.phase = COMPILING
+        states = [None] * len(wish.settings) if afresh else [c.chain.state for c in self.chains]
+        chains = [
+            Chain(settings, 0, state, self._halt, wish.sites)
+            for settings, state in zip(wish.settings, states, strict=True)
+        ]
+        for chain in chains:
+            chain.compile()
+        if afresh:
+            self._warm_up(chains)
+        elif before and wish.placed and wish.placed != before.placed:
+            for chain in chains:
+                chain.place(np.array(wish.placed[:2])[list(wish.sites)])
+        with self._changed:
+            if afresh or (before and before.method != wish.method):
+                self.chains = [WatchedChain(chain) for chain in chains]
+                self._allowance, self._paced_at = 0, 0.0
+            else:
+                for watched, chain in zip(self.chains, chains, strict=True):
+                    watched.look_differently(chain)
+            self.phase, self._granted = READY, wish
+
+    def _warm_up(self, chains: list[Chain]) -> None:
+        """With plain HMC, so that all start at one point whatever their update."""
+        self.phase = WARMING
+        plain = chains[0].settings.but(n_radial=0, correlators=False)
+        common = Chain(plain, 0, chains[0].state, self._halt)
+        while common.warmup_left:
+            if self._unwatched():
+                raise Halted
+            with CORES.turn():
+                common.warm_up()
+        for chain in chains:
+            chain.restore(common.state)

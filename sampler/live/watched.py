@@ -1,0 +1,136 @@
+"""A chain with all that a display shows of it, in constant memory."""
+
+import math
+import time
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.analysis.autocorrelation import Estimate, autocorrelation
+from sampler.analysis.summary import (
+    chosen_level,
+    level_histories,
+    samples_per_cpu_second,
+    summarise,
+)
+from sampler.arrays import Array
+from sampler.chain.chain import Block, Chain
+from sampler.chain.history import History
+from sampler.chain.iteration import FIRST_OBSERVABLE
+from sampler.chain.tally import Tally, correlator_history
+from sampler.live.cloud import Cloud
+from sampler.live.moves import Move, read_moves
+from sampler.result import Result
+from sampler.settings.fields import CORRELATOR
+from sampler.settings.resolve import Settings
+
+LIVE_BINS = 4096
+_FIRST_MILESTONE, _MILESTONE_RATIO = 16, 1.25
+_POINTS_PER_SECOND = 1500  # Any faster, and the cloud would show only the last instant.
+_RECENT_DRAWS = 2**14
+
+
+class Correlogram(NamedTuple):
+    lags: Array
+    rho: Array
+    window: float
+    iterations: int  # How many of the latest iterations it comes from.
+
+
+class WatchedChain:
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.settings = chain, chain.settings
+        self.tally = Tally.empty(self.settings, LIVE_BINS)
+        self.cloud = Cloud(self.settings)
+        self.moves: list[Move] = []
+        self._milestones: list[tuple[int, dict[str, Array]]] = []
+        self._next_milestone = _FIRST_MILESTONE
+        self._recent: deque[tuple[Array, Array]] = deque()
+        self._added_at = time.monotonic()
+        self._summary: Result | None = None
+
+    def look_differently(self, chain: Chain) -> None:
+        """Go on with the same draws, but with another observable, plane or measurement."""
+        before, now = self.settings, chain.settings
+        if now.correlators != before.correlators:
+            self.tally.correlators = correlator_history(now, LIVE_BINS)
+        if (now.correlators, now.energy) != (before.correlators, before.energy):
+            self._recent.clear()
+            for _, estimates in self._milestones:
+                estimates.pop(CORRELATOR, None)
+        if (chain.plane, now.thin) != (self.chain.plane, before.thin):
+            self.cloud, self.moves = Cloud(now), []
+        self.chain, self.settings, self._summary = chain, now, None
+
+    @property
+    def block_length(self) -> int:
+        return min(self.chain.block_length, self._next_milestone - self.tally.iterations)
+
+    def add(self, block: Block) -> None:
+        now = time.monotonic()
+        self.tally.add(block)
+        seconds, self._added_at = max(now - self._added_at, 0.01), now
+        self.cloud.add(block.records, math.ceil(_POINTS_PER_SECOND * min(seconds, 1)))
+        self.moves = read_moves(self.settings, block.trace)
+        self._summary = None
+        self._remember(block)
+        if self.tally.iterations >= self._next_milestone:
+            self._milestones.append((self.tally.iterations, self._estimates()))
+            self._next_milestone = math.ceil(self._next_milestone * _MILESTONE_RATIO)
+
+    def _remember(self, block: Block) -> None:
+        """Keep the latest raw draws: bins far longer than τ_int hide the shape of ρ(t)."""
+        level = block.correlators
+        if self.settings.correlators:
+            level = level[-_RECENT_DRAWS:, chosen_level(self.settings)].astype(np.float32)
+        self._recent.append((block.records[-_RECENT_DRAWS:, FIRST_OBSERVABLE:].copy(), level))
+        if len(self._recent) > 32 or len(block.records) > _RECENT_DRAWS / 8:
+            merged = (np.concatenate(part)[-_RECENT_DRAWS:] for part in zip(*self._recent, strict=True))
+            self._recent = deque([(next(merged), next(merged))])
+
+    def _estimates(self) -> dict[str, Array]:
+        settings = self.settings
+        rule = settings.window, settings.wolff_s
+        rows = np.transpose(autocorrelation([self.tally.observables], *rule).estimate)
+        estimates = dict(zip(settings.target.observables, rows, strict=True))
+        if settings.correlators:
+            histories = level_histories(settings, [self.tally], chosen_level(settings))
+            rows = np.transpose(autocorrelation(histories, "zero-crossing").estimate)
+            estimates[CORRELATOR] = rows[np.nan_to_num(rows[:, 2]).argmax()]
+        return estimates
+
+    @property
+    def summary(self) -> Result:
+        if self._summary is None:
+            self._summary = summarise(self.settings, [self.tally], all_levels=False)
+            speeds = samples_per_cpu_second(self._summary, [self.tally])
+            self._summary["samples_per_cpu_second"] = speeds
+        return self._summary
+
+    def running_estimates(self) -> Array:
+        """Rows of the iteration count and the observable's Estimate then, up to now."""
+        name = self.settings.observable
+        rows = [[count, *known[name]] for count, known in self._milestones if name in known]
+        latest = self.summary.observables[name]
+        rows.append([self.tally.iterations, *(latest[key] for key in Estimate._fields)])
+        return np.array(rows, float)
+
+    def correlogram(self) -> Correlogram:
+        settings, entry = self.settings, self.summary.observables[self.settings.observable]
+        if is_correlator := settings.observable == CORRELATOR:
+            history = level_histories(settings, [self.tally], chosen_level(settings))[0]
+            column, rule = entry["slice"], "zero-crossing"
+        else:
+            column = list(settings.target.observables).index(settings.observable)
+            history, rule = self.tally.observables, settings.window
+        history = history.columns(slice(column, column + 1))
+        if history.bin_size > max(1, (entry.tau_int or 0) / 4) and self._recent:
+            draws = np.concatenate([part[is_correlator][:, column] for part in self._recent])
+            if len(draws) > min(history.count - 1, 50 * (entry.tau_int or 0)):
+                history = History.empty(1, len(draws) + 2)
+                history.add(draws[:, None].astype(float))
+        lags, rho, window, _ = autocorrelation([history], rule, settings.wolff_s)
+        shown = int(np.searchsorted(lags, max(3 * np.nan_to_num(window[0]), 12), "right"))
+        chosen = slice(0, shown, math.ceil(shown / 200) or 1)
+        return Correlogram(lags[chosen], rho[chosen, 0], float(window[0]), history.count)

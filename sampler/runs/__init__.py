@@ -1,0 +1,1 @@
+"""Many chains at once: on this machine's cores or on a cluster."""
