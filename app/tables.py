@@ -119,6 +119,8 @@ def points_table(points: list[Result]) -> Table:
         for point in points
     ]
     notes = ("* Not to be trusted, and left out of the fit.",) * any(not p.trusted for p in points)
+    if any(point.verdict != point.overall_verdict for point in points if point.trusted):
+        notes += ("These verdicts are on this observable alone. Others need longer runs.",)
     return Table(["σ_R", "τ_int", "HMC", "Radial", "Crossing rate", "Verdict"], rows, notes)
 
 

@@ -65,9 +65,9 @@ def ergoscope() -> None:
 @switch("--show", "Open the page in a browser.")
 def serve(**options: Any) -> None:
     """Serve the dashboard."""
-    from app import serve  # Panel is slow to import.
+    from app import server  # Panel is slow to import.
 
-    serve(**options)
+    server.serve(**options)
 
 
 @ergoscope.command()

@@ -2,8 +2,8 @@
 strong evidence."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -117,23 +117,33 @@ def _trapped(
 
 
 def judge(
-    settings: Settings, tallies: Sequence[Tally], pooled: Estimate, r_hat: Array, other_tau: float
+    settings: Settings, tallies: Sequence[Tally], observables: Mapping[str, Mapping[str, Any]]
 ) -> Verdict:
-    """`pooled` and `r_hat` are those of the observables; `other_tau` is the correlator's."""
-    known = settings.target.exact_means()
-    exact = np.array([known.get(name, math.nan) for name in settings.target.observables])
+    """By the pooled estimates of these observables. Any other that is known exactly counts too."""
+    labels, known = settings.target.observables, settings.target.exact_means()
+
+    def column(key: str) -> Array:
+        return np.array([observables.get(name, {}).get(key) for name in labels], float)
+
+    pooled = Estimate(*map(column, Estimate._fields))
+    exact = np.array([known.get(name) for name in labels], float)
     if reason := _stuck(settings, tallies):
         return Verdict(STUCK, reason)
-    if reason := _trapped(settings, [tally.observables for tally in tallies], pooled, r_hat, exact):
+    histories = [tally.observables for tally in tallies]
+    if reason := _trapped(settings, histories, pooled, column("r_hat"), exact):
         return Verdict(TRAPPED, reason)
     length = tallies[0].iterations
-    tau = float(np.nanmax([*pooled.tau_int, other_tau, 0.5]))
-    needed = max(_FEWEST_ITERATIONS, _ENOUGH_TAUS * tau)
-    why = f"are fewer than {_ENOUGH_TAUS} τ_int" if needed > _FEWEST_ITERATIONS else "are too few"
+    taus = {name: np.nan_to_num(entry["tau_int"] or 0) for name, entry in observables.items()}
+    slowest = max(taus, key=taus.__getitem__)
+    tau = max(float(taus[slowest]), 0.5)
+    needed, why = _FEWEST_ITERATIONS, "are too few"
+    if _ENOUGH_TAUS * tau > needed:
+        needed = math.ceil(_ENOUGH_TAUS * tau)
+        why = f"are fewer than {_ENOUGH_TAUS} τ_int of {labels.get(slowest, 'C(τ)')}"
     if length >= needed and (_misses(pooled, exact) > _CLEAR_MISS).any():
-        needed, why = max(_SETTLED_ITERATIONS, _SETTLED_TAUS * tau), "miss the exact mean so far"
+        needed, why = max(_SETTLED_ITERATIONS, math.ceil(_SETTLED_TAUS * tau)), "miss the exact mean so far"
     if length < needed:
-        more = significant(math.ceil(needed - length), 2)
+        more = significant(needed - length, 2)
         each = " in each chain" if len(tallies) > 1 else ""
         return Verdict(
             TOO_SHORT, f"{length:,} iterations {why}. It needs at least {more:,.0f} more{each}."

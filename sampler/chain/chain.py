@@ -105,20 +105,21 @@ class Chain:
     def _start(self) -> None:
         """Draw from the Gaussian part of the action: perylene sticks at any narrower start."""
         target, central = self.settings.target, self.settings.start == "central"
+        positive = central or target.start_candidates > 1
         candidates: list[tuple[float, Array]] = []
         for attempt in range(1000):
             field = target.width * self._rng.standard_normal((target.n_slices, target.n_sites))
             if central and target.period:
                 field -= field.mean(axis=0)
                 field /= 1 + (attempt - len(candidates)) / 10
-            if self.place(field.ravel()) and (not central or self._walker.status[0]["sign"] > 0):
+            if self.place(field.ravel()) and (not positive or self._walker.status[0]["sign"] > 0):
                 rest = self._walker.status[0]["action"] - (field**2).sum() / (2 * target.width**2)
-                candidates.append((rest - self._rng.gumbel(), field.ravel()))
+                candidates.append((rest, field.ravel()))
             if len(candidates) == target.start_candidates:
                 break
         if not candidates:
             raise InputError(f"found no start at which the {target.name} model's action is finite")
-        self.place(min(candidates, key=lambda pair: pair[0])[1])  # One, in proportion to weight.
+        self.place(min(candidates, key=lambda pair: pair[0])[1])
 
     def place(self, field: Array) -> bool:
         """Move the chain to this field, unless the action is not finite there."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from sampler.analysis.summary import samples_per_cpu_second, summarise
-from sampler.analysis.verdict import MIXING, STUCK
+from sampler.analysis.verdict import MIXING, STUCK, judge
 from sampler.result import Result
 from sampler.runs.workers import Ensemble, Workers
 from sampler.settings.resolve import Settings
@@ -19,22 +19,29 @@ def usual_steps(settings: Settings) -> int:
 def measure(
     variants: Sequence[Settings],
     extend: bool,
+    observable_alone: bool,
     workers: Workers,
     report: Callable[[float], None],
     on_result: Callable[[Settings, Result], None],
 ) -> None:
-    """With `extend`, chains that do not mix yet double their length a few times."""
+    """With `extend`, chains that do not mix yet double their length a few times.
+
+    With `observable_alone`, a slow mode that the observable does not feel leaves a point trusted:
+    perylene's sign takes a thousand times longer to mix than its `l1_norm`.
+    """
 
     def on_leg(ensemble: Ensemble, *_: object) -> None:
         if ensemble.fraction < 1:
             return
         settings, tallies = ensemble.settings, ensemble.tallies
         summary = summarise(settings, tallies, all_levels=False)
-        hopeful = summary.verdict not in (MIXING, STUCK) and settings.n_jumps
+        chosen, verdict = summary.observables[settings.observable], summary.verdict
+        if observable_alone and verdict != MIXING:
+            verdict = judge(settings, tallies, {settings.observable: chosen}).verdict
+        hopeful = verdict not in (MIXING, STUCK) and settings.n_jumps
         if extend and hopeful and ensemble.goal < settings.steps * 2**_MOST_DOUBLINGS:
             ensemble.goal *= 2
             return
-        chosen = summary.observables[settings.observable]
         ensemble.checkpoints = []  # Frees the histories.
         point = Result(
             sigma_r=settings.sigma_r,
@@ -44,8 +51,9 @@ def measure(
             radial_acceptance=summary.acceptance.radial,
             crossing_rate=summary.crossing_rate,
             steps=ensemble.goal,
-            verdict=summary.verdict,
-            trusted=summary.verdict == MIXING and chosen.tau_int is not None,
+            verdict=verdict,
+            overall_verdict=summary.verdict,
+            trusted=verdict == MIXING and chosen.tau_int is not None,
             samples_per_cpu_second=samples_per_cpu_second(summary, tallies)[settings.observable],
         )
         on_result(settings, point)

@@ -16,7 +16,7 @@ from sampler.commands.common import (
     with_one_width,
 )
 from sampler.errors import InputError
-from sampler.files.checkpoints import PartialRun, row_length, saved_draws
+from sampler.files.checkpoints import PartialRun, saved_bytes
 from sampler.files.output import check_output, check_same_settings
 from sampler.files.run_file import overridden
 from sampler.files.text import PathLike
@@ -53,8 +53,7 @@ def _sample(
 
 
 def _check_space(partial: PartialRun, settings: Settings, fields: bool, copies: int) -> None:
-    size = 8 * settings.chains * saved_draws(settings, settings.steps) * row_length(settings, fields)
-    needed, free = copies * size, shutil.disk_usage(partial.folder).free
+    needed, free = copies * saved_bytes(settings, fields), shutil.disk_usage(partial.folder).free
     if needed > free:
         raise OSError(
             errno.ENOSPC,

@@ -97,7 +97,7 @@ class Study:
                 if width not in done
             ]
             report = reporter(progress, "Scanning", points=points)
-            measure(variants, "steps" not in self.given, workers, report, add)
+            measure(variants, "steps" not in self.given, True, workers, report, add)
         return Result(points=points, fit=fit_points(points, settings.seed))
 
 

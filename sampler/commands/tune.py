@@ -59,7 +59,7 @@ def _rank(
     def add(settings: Settings, point: Result) -> None:
         rows.append(Result(update=settings.update if settings.n_jumps else PLAIN_HMC, **point))
 
-    measure(variants, extend, workers, reporter(progress, "Comparing the updates"), add)
+    measure(variants, extend, False, workers, reporter(progress, "Comparing the updates"), add)
     rows.sort(key=lambda row: -row.samples_per_cpu_second if row.trusted else 0)
     for rank, row in enumerate(rows, 1):
         row["rank"] = rank if row.trusted else None

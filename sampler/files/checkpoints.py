@@ -67,6 +67,11 @@ def row_length(settings: Settings, fields: bool) -> int:
     return FIRST_OBSERVABLE + len(settings.target.observables) + fields * settings.target.dimension
 
 
+def saved_bytes(settings: Settings, fields: bool) -> int:
+    draws = settings.chains * saved_draws(settings, settings.steps)
+    return 8 * draws * row_length(settings, fields)
+
+
 class PartialRun:
     def __init__(self, out: Path) -> None:
         self.folder = out.with_name(out.name + ".partial")

@@ -22,6 +22,7 @@ _COLUMNS: dict[str, Any] = {
     "crossing_rate": float,
     "steps": int,
     "verdict": str,
+    "overall_verdict": str,
     "trusted": lambda text: text.lower() == "true",
 }
 

@@ -8,16 +8,14 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from sampler.chain.chain import Chain, Halted
 from sampler.errors import InputError
-from sampler.exact.plane import PlaneDensity
 from sampler.kernels.blas import single_threaded_blas
+from sampler.live.scene import Scene, scene_of
 from sampler.live.watched import WatchedChain
-from sampler.models.target import Target
 from sampler.runs.cores import CORES
 from sampler.settings.resolve import Settings
 
@@ -26,14 +24,6 @@ TRACED_PACE = 5.0  # Up to this many iterations a second, each one is traced.
 ATTENTION_SECONDS = 2.0
 _TICK_SECONDS = 0.05
 _MOST_QUEUED_STEPS = 20
-
-
-class Scene(NamedTuple):
-    """What lies behind the points."""
-
-    target: Target
-    sites: tuple[int, int]
-    exact: PlaneDensity | None
 
 
 @dataclass(frozen=True)
@@ -88,6 +78,10 @@ class LiveSampler:
     def is_current(self) -> bool:
         """Whether `chains` are those last asked for."""
         return self._granted == self._wish
+
+    @property
+    def is_stepping(self) -> bool:
+        return bool(self._steps)
 
     def _ask(self, **changes: object) -> None:
         with self._changed:
@@ -199,10 +193,8 @@ class LiveSampler:
         if afresh:
             with self._changed:
                 self.chains = []
-        if self.scene is None or self.scene[:2] != (target, wish.sites):
-            self.phase = WARMING
-            target.exact_means()  # Here, so that whoever looks finds them ready.
-            self.scene = Scene(target, wish.sites, target.exact_plane(wish.sites))
+        self.phase = WARMING
+        self.scene = scene_of(target, wish.sites)
         self.phase = COMPILING
         states = [None] * len(wish.settings) if afresh else [c.chain.state for c in self.chains]
         chains = [

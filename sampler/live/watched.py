@@ -48,6 +48,7 @@ class WatchedChain:
         self._next_milestone = _FIRST_MILESTONE
         self._recent: deque[tuple[Array, Array]] = deque()
         self._added_at = time.monotonic()
+        self._field = chain.state.field
         self._summary: Result | None = None
 
     def look_differently(self, chain: Chain) -> None:
@@ -67,13 +68,19 @@ class WatchedChain:
     def block_length(self) -> int:
         return min(self.chain.block_length, self._next_milestone - self.tally.iterations)
 
+    @property
+    def position(self) -> Array:
+        """Where the chain stands in the plotted plane."""
+        sums = self._field.reshape(-1, self.settings.target.n_sites).sum(axis=0)
+        return sums[list(self.chain.plane)]
+
     def add(self, block: Block) -> None:
         now = time.monotonic()
         self.tally.add(block)
         seconds, self._added_at = max(now - self._added_at, 0.01), now
         self.cloud.add(block.records, math.ceil(_POINTS_PER_SECOND * min(seconds, 1)))
         self.moves = read_moves(self.settings, block.trace)
-        self._summary = None
+        self._summary, self._field = None, self.chain.state.field
         self._remember(block)
         if self.tally.iterations >= self._next_milestone:
             self._milestones.append((self.tally.iterations, self._estimates()))

@@ -91,7 +91,7 @@ class Target(ABC):
 
     @property
     def start_candidates(self) -> int:
-        """Draws of the Gaussian part among which a start is chosen, by weight."""
+        """If more than one, a chain starts at the weightiest of these draws of positive sign."""
         return 1
 
     @property

@@ -1,0 +1,62 @@
+"""The dashboard as one Panel component, for a server or a notebook."""
+
+import json
+import logging
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from app.page.visit import Visit
+
+_WEB = Path(__file__).parent / "web"
+
+
+def _script() -> str:
+    """Panel takes one module, so the files are joined. They share its scope, in any order."""
+    markup = json.dumps((_WEB / "page.html").read_text("utf-8"))
+    sources = (path.read_text("utf-8") for path in sorted(_WEB.glob("*.js")))
+    return "\n".join([f"const MARKUP = {markup}", *sources])
+
+
+class DashboardComponent(JSComponent):
+    served = param.Boolean(doc="Whether it fills a page of its own, rather than a notebook's cell.")
+
+    _esm = _script()
+    _stylesheets: ClassVar[list[Any]] = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        context = pn.state.curdoc.session_context if pn.state.curdoc else None
+        session = weakref.ref(context) if context else None
+
+        def is_connected() -> bool:
+            if session is None:  # In a notebook.
+                return True
+            known = getattr(session(), "session", None)
+            return bool(known and known.connection_count)
+
+        super().__init__(sizing_mode="stretch_width", margin=0, served=bool(context))
+        self._visit = visit = Visit(given, is_connected)
+        if context:
+            pn.state.on_session_destroyed(lambda _: visit.leave())
+
+    def _handle_msg(self, data: Any) -> None:
+        try:
+            reply = self._visit.answer(json.loads(data))
+        except Exception as error:
+            logging.getLogger(__name__).exception("Could not answer the page")
+            reply = {"problems": [f"Something went wrong on the server: {error!r}"], "wait": 2000}
+        self._send_msg(json.dumps(reply, allow_nan=False))
+
+
+def dashboard(model: Any = None, **settings: Any) -> pn.viewable.Viewable:
+    """The page, opening on this model and these settings, which are those of `sampler.run`.
+
+    In a notebook, call `panel.extension()` first. In a script for `panel serve`, call the
+    result's `servable()`.
+    """
+    return DashboardComponent({"model": model, **settings})

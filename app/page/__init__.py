@@ -1,0 +1,1 @@
+"""The server side of the page: one visitor's settings, frames and jobs."""

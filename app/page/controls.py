@@ -1,0 +1,134 @@
+"""What the browser needs to draw its controls. Labels, help and limits come from the fields."""
+
+from typing import Any
+
+import numpy as np
+
+from app.formatting import UPDATE_TITLES
+from app.page.links import fits_a_link, write_query
+from app.page.presets import PRESETS
+from app.page.setup import NO_UPDATE, PACES, PAGE_FIELDS, Setup
+from sampler.commands.scaling import usual_sizes
+from sampler.models import MODELS
+from sampler.models.hubbard import Hubbard
+from sampler.settings.fields import CORRELATOR, FIELDS, Choice
+from sampler.settings.resolve import significant
+from sampler.updates import UPDATES
+
+_MODEL_TITLES = {"toy": "Toy", "two-site": "Two sites", "four-site": "Four sites", "perylene": "Perylene"}
+_MAX_DRAWN_BONDS = 3000
+
+
+def _control(name: str, value: Any, **more: Any) -> dict[str, Any]:
+    field = (FIELDS | PAGE_FIELDS)[name]
+    options = {c: c for c in field.choices} if isinstance(field, Choice) else None
+    control = {"label": field.label, "help": field.help, "value": value, "options": options} | more
+    return control | {"options": control["options"] and list(control["options"].items())}
+
+
+def _sliders(setup: Setup) -> dict[str, Any]:
+    """A slider spans the useful values. Typing reaches all allowed ones."""
+    settings, target = setup.settings, setup.settings.target
+    usual = settings.with_update(settings.update).sigma_r or 1
+    sliders = {
+        "sigma_r": _control(
+            "sigma_r",
+            settings.sigma_r,
+            span=[significant(usual / 100, 1), min(significant(usual * 12, 1), 50)],
+            off=True,
+            caption="width of the jump" if settings.sigma_r is not None else "no width to set",
+        ),
+        "n_md": _control("n_md", settings.n_md, span=[1, 200], whole=True, caption="leapfrog steps"),
+    }
+    if "beta" in target.settings:
+        hubbard = isinstance(target, Hubbard)
+        sliders["beta"] = _control(
+            "beta",
+            target.settings["beta"],
+            span=[0.1, 16] if hubbard else [0.01, 4],
+            caption="inverse temperature" if hubbard else "stiffness of the well",
+            note=target.beta_meaning,
+        )
+    return sliders
+
+
+def _methods(setup: Setup) -> dict[str, Any]:
+    target = setup.settings.target
+    titles = {
+        name: title
+        for name, title in UPDATE_TITLES.items()
+        if name == NO_UPDATE or UPDATES[name].applies_to(target)
+    }
+    left, right = (side.update if side.n_jumps else NO_UPDATE for side in setup.sides)
+    controls = {
+        "left": _control("left", left, options=titles),
+        "update": _control("update", right, options=titles, label="Right side"),
+    }
+    if setup.page["left"] != NO_UPDATE and setup.sides[0].sigma_r is not None:
+        controls["left_sigma_r"] = _control("left_sigma_r", setup.sides[0].sigma_r)
+    return controls
+
+
+def _controls(setup: Setup, own_model: str | None) -> dict[str, Any]:
+    settings, target = setup.settings, setup.settings.target
+    models = {name: _MODEL_TITLES.get(name, name) for name in MODELS}
+    models |= {own_model: own_model} if own_model else {}
+    observables = {name: f"{formula}  ({name})" for name, formula in target.observables.items()}
+    controls = {name: _control(name, value) for name, value in target.settings.items()}
+    if isinstance(target, Hubbard):
+        models.setdefault(target.name, target.lattice.name)
+        observables[CORRELATOR] = "C(τ), largest τ_int"
+        levels = {repr(e): f"{e:+.4f}".replace("-", "−") for e in target.energies.tolist()}
+        controls["energy"] = _control("energy", repr(settings.energy), options=levels)
+    if target.n_sites > 2:
+        controls |= {name: _control(name, setup.page[name]) for name in ("site_x", "site_y")}
+    length = settings.trajectory_length
+    return controls | _sliders(setup) | _methods(setup) | {
+        "model": _control("model", target.name, options=models),
+        "observable": _control("observable", settings.observable, options=observables),
+        "trajectory_length": _control(
+            "trajectory_length",
+            length if "trajectory_length" in setup.given else None,
+            placeholder=f"{length:.4g}",
+        ),
+        "pace": _control("pace", setup.page["pace"], options={name: name for name in PACES}),
+        "colour": _control("colour", setup.page["colour"]),
+        **{
+            name: _control(name, getattr(setup.sides[1], name))
+            for name in ("n_radial", "n_hmc", "seed", "thin", "window", "start")
+        },
+    }  # fmt: skip
+
+
+def _drawing(setup: Setup) -> dict[str, Any] | None:
+    if not isinstance(target := setup.settings.target, Hubbard):
+        return None
+    lattice = target.lattice
+    places = lattice.drawing - (lattice.drawing.min(axis=0) + lattice.drawing.max(axis=0)) / 2
+    return {
+        "name": lattice.name,
+        "places": (places / max(np.abs(places).max(), 1e-9)).round(3).tolist(),
+        "bonds": [bond[:2] for bond in lattice.bonds[:_MAX_DRAWN_BONDS]],
+        "note": None if fits_a_link(lattice) else "Too large for a link: share the run file.",
+    }
+
+
+def _matching_preset(setup: Setup) -> str:
+    for name, preset in PRESETS.items():
+        if preset.values["model"] == setup.settings.target.name:
+            if Setup.of(preset.values).sides == setup.sides:
+                return name
+    return ""
+
+
+def describe_setup(setup: Setup, own_model: str | None) -> dict[str, Any]:
+    target = setup.settings.target
+    return {
+        "query": write_query(setup),
+        "page": dict(setup.page),
+        "preset": _matching_preset(setup),
+        "controls": _controls(setup, own_model),
+        "lattice": _drawing(setup),
+        "clickable": target.dimension == 2,
+        "sizes": ", ".join(map(str, usual_sizes(target))),
+    }

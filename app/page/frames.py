@@ -1,0 +1,108 @@
+"""One frame of the live plots, as JSON values. Arrays travel as base64 of 32-bit floats."""
+
+import base64
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from app.page.readouts import describe_move, observable_symbol, readout, shown_moves
+from app.plots.density import contour_picture
+from sampler.arrays import Array
+from sampler.exact.plane import PlaneDensity
+from sampler.live.cloud import CLOUD_POINTS, Cloud
+from sampler.live.scene import Scene
+from sampler.live.watched import WatchedChain
+from sampler.models.target import Target
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_MOST_TICKS = 3  # On each side of the origin.
+_MOST_BARRIERS = 70
+_MOST_PATH_POINTS = 200
+
+
+def packed(values: Any) -> str:
+    with np.errstate(over="ignore"):
+        return base64.b64encode(np.array(values, float).astype("<f4").tobytes()).decode()
+
+
+def _ticks(target: Target) -> list[tuple[float, str]]:
+    """At the barriers, as multiples of π, where the model has a period."""
+    extent = target.plane_extent()
+    if target.period is None:
+        power = 10.0 ** math.floor(math.log10(extent / _MOST_TICKS))
+        step = next(n * power for n in (1, 2, 5, 10) if extent / (n * power) < _MOST_TICKS + 1)
+        places = [n * step for n in range(-int(extent / step), int(extent / step) + 1)]
+        return [(place, f"{place:.3g}".replace("-", "−")) for place in places]
+    count = math.floor(extent / target.period + 0.5)
+    if not count:
+        return [(0.0, "0"), *((s * extent / 2, f"{s * extent / 2:.2g}") for s in (-1, 1))]
+    stride = math.ceil(count / _MOST_TICKS) // 2 * 2 + 1
+    unit = "π" if target.period > math.pi else "π/2"
+    return [
+        (sign * odd * target.period / 2, f"{'−' * (sign < 0)}{odd if odd > 1 else ''}{unit}")
+        for odd in range(stride, 2 * count, 2 * stride)
+        for sign in (-1, 1)
+    ]
+
+
+def _exact_parts(exact: PlaneDensity, strip: bool) -> dict[str, Any]:
+    joint = np.tile(exact.x_marginal, (2, 1)) if strip else exact.joint
+    return {"picture": contour_picture(joint), "marginals": [packed(m) for m in exact[1:]]}
+
+
+@functools.lru_cache(maxsize=16)  # Visitors who look at the same model share one picture.
+def describe_scene(scene: Scene) -> dict[str, Any]:
+    target, barriers = scene.target, scene.target.barriers()
+    return {
+        "extent": target.plane_extent(),
+        "capacity": CLOUD_POINTS,
+        "strip": target.n_sites == 1,
+        "labels": [target.symbol + str(site).translate(_SUBSCRIPTS) for site in scene.sites],
+        "ticks": _ticks(target),
+        "barriers": [packed(line) for line in barriers] if len(barriers) <= _MOST_BARRIERS else [],
+        "exact": _exact_parts(scene.exact, target.n_sites == 1) if scene.exact else None,
+    }
+
+
+def _thinned(path: Array) -> Array:
+    return path[np.linspace(0, len(path) - 1, min(len(path), _MOST_PATH_POINTS)).astype(int)]
+
+
+class SideFrames:
+    """Remembers which points the browser has, so that each is sent once."""
+
+    def __init__(self) -> None:
+        self._cloud: Cloud | None = None
+        self._seen = 0
+
+    def frame(self, chain: WatchedChain, groups: list[str]) -> dict[str, Any]:
+        entry = chain.summary.observables[chain.settings.observable]
+        frame = readout(chain) | {"symbol": observable_symbol(chain.settings), "exact": entry.exact}
+        if "planes" in groups:
+            frame |= self._plane(chain)
+        if "running" in groups:
+            frame["running"] = packed(chain.running_estimates())
+        if "correlograms" in groups:
+            lags, rho, window, iterations = chain.correlogram()
+            caption = f"window {window:,.0f}, from {iterations:,} iterations" if window >= 0 else ""
+            frame["correlogram"] = {"curve": packed(np.column_stack([lags, rho])), "caption": caption}
+            frame["correlogram"]["window"] = np.nan_to_num(window).item()
+        if "correlators" in groups and "correlators" in chain.summary:
+            (level,) = chain.summary.correlators
+            frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]
+        return frame
+
+    def _plane(self, chain: WatchedChain) -> dict[str, Any]:
+        cloud, fresh = chain.cloud, chain.cloud is not self._cloud
+        points = cloud.since(0 if fresh else self._seen)
+        self._cloud, self._seen = cloud, cloud.total
+        moves = shown_moves(chain.moves)
+        return {
+            "fresh": fresh,
+            "points": packed(points),
+            "histograms": [packed(densities) for densities in cloud.densities()],
+            "position": packed(chain.position),
+            "moves": [describe_move(m) | {"path": packed(_thinned(m.path))} for m in moves],
+        }

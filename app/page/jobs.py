@@ -1,0 +1,142 @@
+"""The Tune tab's work: one library call at a time, in a thread, with progress and cancel."""
+
+import logging
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import sampler
+from app import tables
+from app.formatting import VERDICT_TITLES
+from app.page.setup import Setup
+from sampler.commands.scaling import MOST_SIZES, size_field
+from sampler.errors import InputError
+from sampler.files.checkpoints import saved_bytes
+from sampler.result import Result
+
+MAX_JOB_SECONDS = 900
+MAX_DOWNLOAD_BYTES = 50 * 2**20
+
+# Each job's function, the options that the browser may set, and how its result is shown.
+_KINDS: dict[str, tuple[Callable[..., Result], tuple[str, ...], Any]] = {
+    "tune": (sampler.tune, ("hmc_acceptance", "radial_acceptance", "compare"), tables.tune_tables),
+    "scan": (sampler.scan, ("points", "sigma_r", "steps"), tables.scan_tables),
+    "scaling": (sampler.scaling, ("sizes", "predict"), tables.scaling_tables),
+    "run": (sampler.run, ("steps", "chains", "fields"), tables.run_tables),
+}
+_NOT_PASSED_ON = {
+    "scan": ("sigma_r", "steps"),
+    "scaling": ("dim", "n_t", "n_md", "trajectory_length", "sigma_r", "steps"),
+    "tune": ("steps",),
+}
+
+
+class _Cancelled(Exception):
+    pass
+
+
+def _arguments(kind: str, setup: Setup, options: Mapping[str, Any]) -> dict[str, Any]:
+    own = {
+        name: value
+        for name in _KINDS[kind][1]
+        if isinstance(value := options.get(name), str | bool) and str(value).strip()
+    }
+    if own.get("sigma_r"):
+        own.pop("points", None)
+    if "sizes" in own:  # Each size must be one that the page would take.
+        field = size_field(setup.settings.target)
+        setup.changed({field.name: field.parse_list(own["sizes"], MOST_SIZES)[-1]})
+    sized = setup.changed({name: own[name] for name in ("steps", "chains") if name in own})
+    if kind == "run" and saved_bytes(sized.settings, bool(own.get("fields"))) > MAX_DOWNLOAD_BYTES:
+        raise InputError(
+            f"the page hands over at most {MAX_DOWNLOAD_BYTES // 2**20} MiB of draws; "
+            "run fewer iterations, or use the run file on the command line"
+        )
+    dropped = _NOT_PASSED_ON.get(kind, ())
+    return {k: v for k, v in setup.library_values.items() if k not in dropped} | own
+
+
+class Job:
+    """`view` is replaced whole, so the page's thread can read it at any time."""
+
+    def __init__(self, kind: str, setup: Setup, options: Mapping[str, Any]) -> None:
+        self.kind, self.setup = kind, setup
+        self.result: Result | None = None
+        self.files: dict[str, bytes] = {}
+        self.progress = {"stage": "Starting", "fraction": 0.0}
+        self.view: dict[str, Any] = {"tables": []}
+        self.running = True
+        self._cancelled, self._points_shown = False, 0
+        self._deadline = time.monotonic() + MAX_JOB_SECONDS
+        arguments = _arguments(kind, setup, options)
+        threading.Thread(target=self._work, args=[arguments], name="ergoscope-job", daemon=True).start()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def _report(self, event: Result) -> None:
+        if self._cancelled:
+            raise _Cancelled
+        if time.monotonic() > self._deadline:
+            raise InputError(f"stopped after {MAX_JOB_SECONDS // 60} minutes; use the command line")
+        self.progress = {"stage": event.stage, "fraction": round(event.fraction, 3)}
+        if len(points := event.get("points", ())) > self._points_shown:
+            self._points_shown = len(points)
+            plots = _studies().study_document(Result(points=points))
+            self.view = {"tables": [tables.points_table(points)], "plots": plots}
+
+    def _work(self, arguments: dict[str, Any]) -> None:
+        try:
+            with tempfile.TemporaryDirectory(prefix="ergoscope-") as folder:
+                suffix = {"run": "nc", "scan": "csv", "scaling": "csv"}.get(self.kind)
+                out = Path(folder) / f"{self.kind}.{suffix}" if suffix else None
+                try:
+                    result = _KINDS[self.kind][0](out=out, progress=self._report, **arguments)
+                finally:  # A cancelled scan still has its finished points.
+                    if out and out.exists():
+                        self.files[out.name] = out.read_bytes()
+            self._finish(result)
+        except _Cancelled:
+            self.view = self.view | {"message": "Cancelled.", "files": list(self.files)}
+        except Exception as error:
+            if not isinstance(error, InputError):
+                logging.getLogger(__name__).exception("A job failed")
+            self.view = self.view | {"error": str(error), "files": list(self.files)}
+        finally:
+            self.running = False
+
+    def _finish(self, result: Result) -> None:
+        view = {"about": tables.describe(result.settings), "tables": _KINDS[self.kind][2](result)}
+        if self.kind in ("scan", "scaling"):
+            view["plots"] = _studies().study_document(result)
+            self.files[f"{self.kind}.html"] = _studies().study_html(result).encode()
+        if self.kind == "scan":
+            view["tables"] = view["tables"][::-1]
+        if self.kind == "run":
+            view["message"] = f"{VERDICT_TITLES[result.verdict]}: {result.reason}"
+        self.result = result
+        self.view = view | {"files": list(self.files), "applies": bool(self.findings)}
+
+    @property
+    def findings(self) -> dict[str, Any]:
+        """The settings that the result recommends."""
+        if self.result and self.kind == "tune":
+            return {name: self.result.settings[name] for name in ("update", "n_md", "sigma_r", "n_radial")}
+        if self.result and self.kind == "scan" and self.result.fit.sigma_min:
+            return {"update": self.result.settings["update"], "sigma_r": f"{self.result.fit.sigma_min:.3g}"}
+        return {}
+
+
+def _studies() -> Any:
+    from app.plots import studies  # HoloViews is slow to import, and most visitors never need it.
+
+    return studies
+
+
+def start_job(kind: Any, setup: Setup, options: Any) -> Job:
+    if kind not in _KINDS or not isinstance(options, dict):
+        raise InputError("there is no such job")
+    return Job(kind, setup, options)

@@ -1,0 +1,89 @@
+"""Lessons: Markdown files that begin with their experiments' settings, in TOML between +++."""
+
+import html
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nh3
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from app.page.setup import Setup
+from sampler.errors import InputError
+from sampler.files.lattice_file import check_keys
+from sampler.files.text import PathLike, decode, located, read_file
+from sampler.settings.fields import Choice, Field
+from sampler.version import FORMAT_VERSION, check_format
+
+BUILT_IN = Path(__file__).parents[1] / "lessons"
+_VIEW = Choice("view", "", "", ("explore", "correlators"))
+_MATHML = "math mrow mi mn mo ms mtext mspace msub msup msubsup mfrac msqrt mroot mover munder"
+_MORE_MATHML = "munderover mstyle mtable mtr mtd"
+
+
+class Experiment(NamedTuple):
+    label: str
+    view: str
+    values: dict[str, Any]
+
+
+class Lesson(NamedTuple):
+    title: str
+    question: str
+    experiments: list[Experiment]
+    html: str
+
+
+def _formula(latex: str, options: dict[str, Any]) -> str:
+    try:
+        return convert(latex, display="block" if options["display_mode"] else "inline")
+    except Exception:  # Its errors share no base class. The source is the next best thing.
+        return f"<code>{html.escape(latex)}</code>"
+
+
+def _render(markdown: str) -> str:
+    """MathML needs neither scripts nor fonts from elsewhere. Markup in the text stays text."""
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    tags = nh3.ALLOWED_TAGS | {*_MATHML.split(), *_MORE_MATHML.split()}
+    attributes = {"*": {"display", "mathvariant", "stretchy", "width"}, "a": {"href"}}
+    rendered = parser.use(dollarmath_plugin, renderer=_formula).render(markdown)
+    return nh3.clean(rendered, tags=tags, attributes=attributes)
+
+
+def _experiment(table: Any) -> Experiment:
+    if not isinstance(table, dict):
+        raise InputError("each experiment is a table that begins with [[experiment]]")
+    label = Field("label", "", "").parse(table.pop("label", "Set up the experiment"))
+    view = _VIEW.parse(table.pop("view", "explore"))
+    if isinstance(table.get("lattice"), str):
+        raise InputError("a lesson's lattice must be a table of sites and bonds, not a path")
+    Setup.of(table)
+    return Experiment(label, view, table)
+
+
+def _read_lesson(path: Path) -> Lesson:
+    content, name = read_file(path)
+    with located(name):
+        parts = re.split(r"^\+\+\+[ \t]*$", decode(content), maxsplit=2, flags=re.MULTILINE)
+        if len(parts) < 3 or parts[0].strip():
+            raise InputError("a lesson begins with its settings between two lines of +++")
+        try:
+            head = tomllib.loads(parts[0] + parts[1])
+        except ValueError as error:
+            raise InputError(f"bad TOML: {error}") from None
+        check_format(head.pop("format_version", FORMAT_VERSION))
+        keys = ("title", "question", "experiment")
+        check_keys(head, keys, required=keys)
+        title, question = (Field(key, "", "").parse(head[key]) for key in keys[:2])
+        tables = head["experiment"] if isinstance(head["experiment"], list) else [head["experiment"]]
+        return Lesson(title, question, [_experiment(table) for table in tables], _render(parts[2]))
+
+
+def read_lessons(folder: PathLike) -> dict[str, Lesson]:
+    """In the order of the files' names. A lesson's link is its name without the leading number."""
+    if not (paths := sorted(Path(folder).glob("*.md"))):
+        raise InputError(f"found no lesson (*.md) in {folder}")
+    return {re.sub(r"^\d+-", "", path.stem): _read_lesson(path) for path in paths}

@@ -1,0 +1,75 @@
+"""The URL's query: every setting, so that a link reproduces what is on the screen."""
+
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from app.page.presets import PRESETS
+from app.page.setup import PAGE_DEFAULTS, Setup
+from sampler.errors import InputError, unknown
+from sampler.files.lattice_file import lattice_from_table
+from sampler.models import MODELS
+from sampler.models.hubbard import Hubbard
+from sampler.models.lattice import Lattice
+
+_MAX_BONDS_TEXT = 6000  # Servers refuse much longer URLs.
+_MAX_KEYS = 100
+_SPELT_OUT = ("update", "n_md", "sigma_r", "observable", "seed")
+_NOT_OURS = ("bokeh_", "utm_", "fbclid", "gclid", "theme")
+
+
+def _bonds_text(lattice: Lattice) -> str:
+    return ",".join(
+        f"{first}:{second}" + (f":{strength!r}" if strength != 1 else "")
+        for first, second, strength in lattice.bonds
+    )
+
+
+def fits_a_link(lattice: Lattice) -> bool:
+    return len(_bonds_text(lattice)) <= _MAX_BONDS_TEXT
+
+
+def write_query(setup: Setup) -> str:
+    target, resolved = setup.settings.target, setup.settings.to_dict()
+    values: dict[str, Any] = {"model": target.name} if target.name in MODELS else {}
+    if isinstance(target, Hubbard) and target.name not in MODELS:
+        lattice = target.lattice
+        values = {"name": lattice.name, "sites": lattice.n_sites}
+        values["bonds"] = _bonds_text(lattice) if fits_a_link(lattice) else "omitted"
+    values |= target.settings
+    for name in [*_SPELT_OUT, *setup.given]:
+        value = setup.page.get(name, resolved.get(name))
+        if name not in ("model", "lattice") and value not in (None, PAGE_DEFAULTS.get(name)):
+            values[name] = value
+    texts = {
+        name: str(value).lower().removesuffix(".0") if not isinstance(value, str) else value
+        for name, value in values.items()
+    }
+    return urlencode(texts, safe=":,")
+
+
+def _read_lattice(values: dict[str, str]) -> Lattice:
+    name, sites, bonds = (values.pop(key, None) for key in ("name", "sites", "bonds"))
+    if bonds == "omitted":
+        raise InputError("the lattice was too large for a link; upload its file again")
+    cells = [bond.split(":") for bond in (bonds or "").split(",") if bond]
+    return lattice_from_table({"name": name, "sites": sites, "bonds": cells})
+
+
+def read_query(query: str) -> tuple[dict[str, Any], list[str]]:
+    """The values, still unchecked, and what is wrong with the rest."""
+    pairs = parse_qsl(query.lstrip("?"), keep_blank_values=True)[:_MAX_KEYS]
+    values: dict[str, Any] = {key.lower().replace("-", "_"): value for key, value in pairs}
+    values = {key: value for key, value in values.items() if not key.startswith(_NOT_OURS)}
+    problems = []
+    if values.pop("lattice", None) is not None:
+        problems.append("lattice: a link cannot name a file; upload it instead")
+    if values.keys() & {"sites", "bonds"}:
+        try:
+            values["lattice"] = _read_lattice(values)
+        except InputError as error:
+            problems.append(str(error))
+    if (preset := values.pop("preset", None)) in PRESETS:
+        values = PRESETS[preset].values | values
+    elif preset is not None:
+        problems.append(str(unknown("preset", preset, PRESETS)))
+    return values, problems

@@ -1,0 +1,33 @@
+"""The paper's figures, as settings."""
+
+from typing import Any, NamedTuple
+
+
+class Preset(NamedTuple):
+    title: str
+    values: dict[str, Any]
+
+
+def _preset(title: str, tab: str = "explore", **values: Any) -> Preset:
+    return Preset(title, values | {"tab": tab})
+
+
+PRESETS = {
+    "toy": _preset("Toy model, d = 2", model="toy", n_md=12, sigma_r=1.75),
+    "two-site-1": _preset("Two sites, N_t = 1", model="two-site", n_t=1, n_md=60, sigma_r=1.8),
+    "two-site-8": _preset(
+        "Two sites, N_t = 8", model="two-site", n_t=8, n_md=60, sigma_r=0.6, thin=10, pace="10000"
+    ),
+    "correlator": _preset(
+        "Correlator, N_t = 40",
+        tab="correlators",
+        model="two-site",
+        n_t=40,
+        n_md=45,
+        sigma_r=0.2,
+        pace="full",
+    ),
+    "four-site": _preset("Four sites, N_t = 1", model="four-site", n_t=1, n_md=60, sigma_r=1.33),
+    "perylene-4": _preset("Perylene, β = 4", model="perylene", beta=4, n_md=6, sigma_r=0.038),
+    "perylene-8": _preset("Perylene, β = 8", model="perylene", beta=8, n_md=10, sigma_r=0.039),
+}

@@ -1,0 +1,81 @@
+"""The words and numbers beside a live plot, each with its explanation."""
+
+from typing import Any
+
+from app.formatting import DASH, VERDICT_TITLES, compact, is_misleading, number, percent, with_error
+from sampler.live.moves import HMC, Move
+from sampler.live.watched import WatchedChain
+from sampler.settings.fields import CORRELATOR
+from sampler.settings.resolve import Settings
+from sampler.updates import UPDATES
+
+_MOST_MOVES = 4
+
+
+def observable_symbol(settings: Settings) -> str:
+    return "C(τ)" if settings.observable == CORRELATOR else settings.target.observables[settings.observable]
+
+
+def readout(chain: WatchedChain) -> dict[str, Any]:
+    settings, summary, symbol = chain.settings, chain.summary, observable_symbol(chain.settings)
+    entry, doubtful = summary.observables[settings.observable], is_misleading(summary.verdict)
+    speed = summary.samples_per_cpu_second[settings.observable]
+    warning = f" This chain is {summary.verdict}, so this figure cannot be trusted." * doubtful
+    diverged = f" {summary.divergences:,} proposals diverged." * bool(summary.divergences)
+    rows = {
+        "hmc": ("HMC accepted", percent(summary.acceptance.hmc), f"Share of trajectories that were accepted.{diverged}"),
+        "radial": (
+            f"{settings.update.capitalize()} accepted",
+            percent(summary.acceptance.radial),
+            "Share of these updates that were accepted. About 30% is a good rate for the radial one.",
+        ),
+        "crossings": ("Crossings", compact(summary.crossings), "How often the chain has passed a barrier."),
+        "tau": (
+            "τ_int",
+            with_error(entry.tau_int, entry.tau_int_error),
+            f"Integrated autocorrelation time of {symbol}: 2 τ_int iterations are worth one independent sample.{warning}",
+        ),
+        "speed": (
+            "Samples / CPU s",
+            DASH if doubtful else compact(speed),
+            f"Independent samples of {symbol} for each second of computing: the figure that decides between methods.{warning}",
+        ),
+        "mean": (
+            f"Mean of {symbol}",
+            with_error(entry.mean, entry.error),
+            f"The chain's average, with an error that includes autocorrelation.{warning}",
+        ),
+        "exact": (
+            "Exact",
+            "not known" if entry.exact is None else number(entry.exact),
+            "The true mean, by quadrature or from the transfer matrix.",
+        ),
+    }
+    return {
+        "verdict": summary.verdict,
+        "title": VERDICT_TITLES[summary.verdict],
+        "reason": summary.reason,
+        "doubtful": doubtful,
+        "rows": rows,
+    }
+
+
+def shown_moves(moves: list[Move]) -> list[Move]:
+    """The last few that can be seen: an update of another site does not move the plotted point."""
+    return [move for move in moves if (move.path != move.path[0]).any()][-_MOST_MOVES:]
+
+
+def describe_move(move: Move) -> dict[str, Any]:
+    trajectory = move.update == HMC
+    jacobian = "" if trajectory else UPDATES[move.update].jacobian
+    finite = abs(move.energy_change) < float("inf")
+    terms = [f"{'ΔH' if trajectory else 'ΔS'} = {number(move.energy_change, 3) if finite else '∞'}"]
+    terms += [f"{jacobian} = {number(move.log_jacobian, 3)}"] * bool(jacobian)
+    exponent = "−ΔH" if trajectory else f"−ΔS + {jacobian}".rstrip(" +")
+    return {
+        "update": move.update,
+        "title": "HMC trajectory" if trajectory else f"{move.update.capitalize()} update",
+        "terms": ",  ".join(terms),
+        "probability": f"min(1, exp({exponent})) = {move.probability:.1%}",
+        "accepted": move.accepted,
+    }

@@ -1,0 +1,45 @@
+"""What the visitors of one server share: its seats and its lessons."""
+
+import functools
+import weakref
+from typing import Protocol
+
+from app.page.lessons import BUILT_IN, Lesson, read_lessons
+
+USUAL_SEATS = 40
+_FRAME_MS = 50
+_MS_PER_VISITOR = 7  # With a full room, frames slow down rather than queue up.
+
+
+class Guest(Protocol):
+    def is_connected(self) -> bool: ...
+
+    def leave(self) -> None: ...
+
+
+class Room:
+    def __init__(self) -> None:
+        self.seats = USUAL_SEATS
+        self._guests: weakref.WeakSet[Guest] = weakref.WeakSet()
+
+    @functools.cached_property
+    def lessons(self) -> dict[str, Lesson]:
+        return read_lessons(BUILT_IN)
+
+    def admit(self, guest: Guest) -> bool:
+        """Panel reports a closed tab half a minute late, so look at the connections."""
+        for gone in [other for other in self._guests if not other.is_connected()]:
+            gone.leave()
+        if len(self._guests) < self.seats:
+            self._guests.add(guest)
+        return guest in self._guests
+
+    def release(self, guest: Guest) -> None:
+        self._guests.discard(guest)
+
+    @property
+    def frame_ms(self) -> int:
+        return max(_FRAME_MS, _MS_PER_VISITOR * len(self._guests))
+
+
+ROOM = Room()

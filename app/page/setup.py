@@ -1,0 +1,149 @@
+"""All that a visitor has set: the library's settings, and those of the page alone."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from app.formatting import UPDATE_TITLES
+from sampler.errors import InputError, unknown
+from sampler.models.hubbard import Hubbard
+from sampler.models.lattice import MAX_SITES
+from sampler.settings.fields import FIELDS, SIGMA_R, Choice, Field, Number, Switch
+from sampler.settings.resolve import Settings, resolve
+
+NO_UPDATE = "none"
+PACES = {text: float(text) for text in ("2", "5", "20", "100", "500", "2000", "10000", "100000")}
+PACES["full"] = math.inf
+
+# What one visitor may ask of a shared server. The command line goes further.
+MAX_MATRIX_ENTRIES = 2**24
+MAX_ITERATION_SECONDS = 120.0
+MAX_CHAINS = 16
+_LIVE_WARMUP = 200
+
+_PAGE_FIELDS = [
+    Choice("left", "Left side", "The update that goes with HMC on the left.", UPDATE_TITLES),
+    dataclasses.replace(SIGMA_R, name="left_sigma_r", label="Left σ_R"),
+    Number("site_x", "Across", "The site plotted from left to right.", 0, 10 * MAX_SITES, True),
+    Number("site_y", "Up", "The site plotted from bottom to top.", 0, 10 * MAX_SITES, True),
+    Choice("pace", "Pace", "Iterations a second. The two slowest draw every step.", PACES),
+    Switch("playing", "Playing", "Whether the chains run."),
+    Choice("colour", "Colour", "What the points' colours show.", ("plain", "move", "sector")),
+    Choice("tab", "Tab", "The tab that is open.", ("explore", "correlators", "tune", "learn")),
+    Field("lesson", "Lesson", "The lesson that is open."),
+]
+PAGE_FIELDS = {field.name: field for field in _PAGE_FIELDS}
+PAGE_DEFAULTS = {"left": NO_UPDATE, "pace": "500", "playing": True, "colour": "plain", "tab": "explore"}
+ALL_NAMES = ("lattice", *FIELDS, *PAGE_FIELDS)
+_KEPT_WITH_NEW_MODEL = ("seed", "left", "update", "window", "wolff_s", "lesson", *PAGE_DEFAULTS)
+
+
+def _check_bounds(settings: Settings) -> None:
+    target, advice = settings.target, "the command line has no such limit"
+    if isinstance(target, Hubbard) and target.n_sites**2 * target.n_factors > MAX_MATRIX_ENTRIES:
+        most = MAX_MATRIX_ENTRIES // target.n_sites**2
+        raise InputError(f"the page takes {target.n_sites} sites up to n_t = {most}; {advice}")
+    if settings.iteration_seconds > MAX_ITERATION_SECONDS:
+        raise InputError(f"one iteration would take minutes: lower n_md or n_t; {advice}")
+    if settings.chains > MAX_CHAINS:
+        raise InputError(f"the page runs at most {MAX_CHAINS} chains; {advice}")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`given` holds only what was set, so that defaults go on following the model and its size."""
+
+    given: Mapping[str, Any]
+    settings: Settings
+    page: Mapping[str, Any]
+    sides: tuple[Settings, Settings]
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Setup":
+        given = {name: value for name, value in values.items() if value is not None}
+        for name in given:
+            if name not in ALL_NAMES:
+                raise unknown("setting", name, ALL_NAMES)
+        for name in given.keys() & PAGE_FIELDS:
+            value = given[name]
+            given[name] = PAGE_FIELDS[name].parse(str(value) if name == "pace" else value)
+        own = {name: value for name, value in given.items() if name not in PAGE_FIELDS}
+        settings = resolve(own)
+        n_sites = settings.target.n_sites
+        page = PAGE_DEFAULTS | {"site_x": 0, "site_y": min(1, n_sites - 1)}
+        page |= {name: given[name] for name in given.keys() & PAGE_FIELDS}
+        for name in ("site_x", "site_y"):
+            Number(name, "", "", 0, n_sites - 1, whole=True).parse(page[name])
+        if page["site_x"] == page["site_y"] and n_sites > 1:
+            raise InputError("site_x and site_y must be different sites")
+        right = settings.but(
+            chains=1,
+            start=own.get("start") and settings.start or "central",
+            warmup=settings.warmup if "warmup" in own else min(settings.warmup, _LIVE_WARMUP),
+        )
+        left = right.with_update("radial").but(sigma_r=0.0)
+        if page["left"] != NO_UPDATE:
+            other = resolve(own | {"update": page["left"], "sigma_r": page.get("left_sigma_r")})
+            left = right.but(update=other.update, sigma_r=other.sigma_r)
+        for each in (settings, left):
+            _check_bounds(each)
+        return cls(given, settings, page, (left, right))
+
+    @classmethod
+    def salvaged(cls, values: Mapping[str, Any], base: Mapping[str, Any]) -> tuple["Setup", list[str]]:
+        """Keep every good value, and say what is wrong with each bad one."""
+        try:
+            return cls.of({**base, **values}).following_the_size(), []
+        except InputError:
+            setup, refused = cls.of(base), {}
+        names = sorted(values, key=lambda name: name not in ("model", "lattice"))
+        for _ in range(2):  # A value can be right only together with a later one.
+            for name in [name for name in names if name not in setup.given or name in base]:
+                try:
+                    setup = cls.of({**setup.given, name: values[name]})
+                    refused.pop(name, None)
+                except InputError as error:
+                    refused[name] = str(error)
+        return setup.following_the_size(), list(refused.values())
+
+    def following_the_size(self) -> "Setup":
+        """A link spells out N_MD and σ_R. Where they are the defaults, they stay defaults."""
+        names = ("n_md", "sigma_r", "observable", "energy")
+        usual = resolve({k: v for k, v in self.library_values.items() if k not in names})
+        same = [name for name in names if getattr(usual, name) == getattr(self.settings, name)]
+        return Setup.of({name: value for name, value in self.given.items() if name not in same})
+
+    @property
+    def library_values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.given.items() if name not in PAGE_FIELDS}
+
+    @property
+    def sites(self) -> tuple[int, int]:
+        return self.page["site_x"], self.page["site_y"]
+
+    def replaced(self, values: Mapping[str, Any]) -> "Setup":
+        """A preset, lesson or run file: only the open tab and lesson stay."""
+        kept = {name: self.given.get(name) for name in ("tab", "lesson")}
+        return Setup.of(kept | dict(values)).following_the_size()
+
+    def changed(self, changes: Mapping[str, Any]) -> "Setup":
+        """What a control does: its own value, and dropping those that this makes void."""
+        given, changes = dict(self.given), dict(changes)
+        if changes.keys() & {"model", "lattice"}:
+            given = {name: given.get(name) for name in _KEPT_WITH_NEW_MODEL}
+        if "dim" in changes:
+            given |= {"site_x": None, "site_y": None}
+        if "left" in changes:
+            given["left_sigma_r"] = None
+        if "update" in changes:
+            given["sigma_r"] = None
+            if changes["update"] == NO_UPDATE:
+                changes |= {"update": "radial", "sigma_r": 0}
+            elif not self.settings.n_radial:
+                given["n_radial"] = None
+        for name, other in (("site_x", "site_y"), ("site_y", "site_x")):
+            if other not in changes and str(changes.get(name)) == str(self.page[other]):
+                changes[other] = self.page[name]
+        return Setup.of(given | changes)

@@ -1,0 +1,214 @@
+"""One visitor's conversation with the server.
+
+The browser asks for a frame when it has drawn the one before, and sends what the user did along
+with the question. So frames never queue, and a hidden or closed tab lets its sampler rest.
+"""
+
+import base64
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from app.formatting import number
+from app.page.controls import describe_setup
+from app.page.frames import SideFrames, describe_scene
+from app.page.jobs import Job, start_job
+from app.page.links import read_query
+from app.page.presets import PRESETS
+from app.page.room import ROOM
+from app.page.setup import PACES, Setup
+from app.plots.live import GROUPS, live_document
+from sampler.commands.common import with_one_width
+from sampler.errors import InputError, unknown
+from sampler.files.foreign import format_nsl
+from sampler.files.lattice_file import parse_lattice
+from sampler.files.run_file import format_run_file, parse_run_file
+from sampler.files.text import MAX_FILE_BYTES
+from sampler.live.sampler import READY, LiveSampler
+from sampler.models.hubbard import Hubbard
+from sampler.models.target import Target
+from sampler.settings.fields import Number
+
+_COORDINATE = Number("a coordinate", "", "", -1e6, 1e6)
+_SOON_MS, _IDLE_MS, _FULL_ROOM_MS = 15, 300, 5000
+
+
+class Visit:
+    def __init__(self, given: Mapping[str, Any], is_connected: Callable[[], bool]) -> None:
+        self.is_connected = is_connected
+        self._base, self._setup = given, Setup.of(given)
+        model = given.get("model")
+        self._own_model = model if isinstance(model, Target) else None
+        self._sampler: LiveSampler | None = None
+        self._jobs: dict[str, Job] = {}
+        self._view = "explore"
+        self._reply: dict[str, Any] = {}
+        self._forget_what_was_sent()
+
+    def _forget_what_was_sent(self) -> None:
+        self._sent: dict[str, Any] = {}
+        self._sides = SideFrames(), SideFrames()
+
+    def leave(self) -> None:
+        ROOM.release(self)
+        if self._sampler:
+            self._sampler.stop()
+        for job in self._jobs.values():
+            job.cancel()
+        self._sampler, self._jobs = None, {}
+        self._forget_what_was_sent()
+
+    def answer(self, message: Mapping[str, Any]) -> dict[str, Any]:
+        if self._sampler is None:
+            if not ROOM.admit(self):
+                return {"full": ROOM.seats, "wait": _FULL_ROOM_MS}
+            self._sampler = LiveSampler(self._setup.sides, self._setup.sites)
+        self._reply = {"problems": []}
+        if message.get("afresh"):
+            self._forget_what_was_sent()
+        for name, *arguments in message.get("actions", ()):
+            try:
+                getattr(self, f"_on_{name}")(*arguments)
+            except InputError as error:
+                self._reply["problems"].append(str(error))
+                self._sent.pop("setup", None)  # So that the control shows its old value again.
+        groups = [group for group in GROUPS if group in message.get("groups", ())]
+        self._direct(self._sampler, groups)
+        self._describe(groups)
+        self._reply["wait"] = self._add_frame(self._sampler, groups) if groups else _IDLE_MS
+        return self._reply
+
+    def _direct(self, sampler: LiveSampler, groups: list[str]) -> None:
+        setup, sides = self._setup, list(self._setup.sides)
+        if "correlators" in groups and isinstance(setup.settings.target, Hubbard):
+            sides = [side.but(correlators=True) for side in sides]
+        sampler.configure(sides, setup.sites)
+        sampler.play(setup.page["playing"], PACES[setup.page["pace"]])
+
+    def _is_new(self, key: str, value: Any) -> bool:
+        new = key not in self._sent or self._sent[key] is not value
+        self._sent[key] = value
+        return new
+
+    def _describe(self, groups: list[str]) -> None:
+        reply = self._reply
+        if self._is_new("menus", True):
+            presets = [(name, preset.title) for name, preset in PRESETS.items()]
+            reply["menus"] = {"presets": presets, "max_file_bytes": MAX_FILE_BYTES}
+        if self._is_new("setup", self._setup):
+            reply["setup"] = describe_setup(self._setup, self._own_model and self._own_model.name)
+            reply["setup"]["view"] = self._view
+        if self._setup.page["tab"] == "learn" and self._is_new("lessons", True):
+            reply["lessons"] = [
+                lesson._asdict() | {"name": name, "experiments": [e.label for e in lesson.experiments]}
+                for name, lesson in ROOM.lessons.items()
+            ]
+        reply["documents"] = {g: live_document(g) for g in groups if self._is_new(g, True)}
+        jobs = self._jobs.items()
+        reply["progress"] = {kind: job.progress for kind, job in jobs if job.running}
+        reply["jobs"] = {kind: job.view for kind, job in jobs if self._is_new(kind, job.view)}
+
+    def _add_frame(self, sampler: LiveSampler, groups: list[str]) -> int:
+        """Returns how many milliseconds the browser should wait before it asks again."""
+        with sampler.look():
+            reply, chains, current = self._reply, sampler.chains, sampler.is_current
+            reply["status"] = {"phase": sampler.phase, "error": sampler.error, "empty": not chains}
+            if sampler.scene and self._is_new("scene", sampler.scene):
+                reply["scene"] = describe_scene(sampler.scene)
+                self._sides = SideFrames(), SideFrames()
+            if not (chains and current):
+                return _IDLE_MS if current else _SOON_MS + ROOM.frame_ms // 2
+            changes = [self._is_new(f"side{n}", chain.summary) for n, chain in enumerate(chains)]
+            if any(changes) or groups != self._sent.get("groups") or "scene" in reply:
+                self._sent["groups"] = groups
+                reply["sides"] = [s.frame(c, groups) for s, c in zip(self._sides, chains, strict=True)]
+                reply["iterations"] = number(chains[0].tally.iterations)
+            if sampler.phase == READY and not chains[-1].tally.iterations and sampler.playing:
+                return _SOON_MS
+            return ROOM.frame_ms if sampler.playing or sampler.is_stepping or any(changes) else _IDLE_MS
+
+    def _on_open(self, query: str) -> None:
+        values, problems = read_query(query)
+        if "lesson" in values and values["lesson"] not in ROOM.lessons:
+            problems.append(str(unknown("lesson", values.pop("lesson"), ROOM.lessons)))
+        if "lesson" in values:
+            lesson = ROOM.lessons[values["lesson"]]
+            self._view = lesson.experiments[0].view
+            first = {} if values.keys() & {"model", "lattice"} else lesson.experiments[0].values
+            values = first | {"tab": "learn"} | values
+        base = {} if values.keys() & {"model", "lattice"} else self._base
+        self._setup, refused = Setup.salvaged(values, base)
+        self._reply["problems"] += [f"In the link, {problem}" for problem in problems + refused]
+
+    def _on_set(self, changes: dict[str, Any]) -> None:
+        if "lattice" in changes:  # A path, which the browser must never make us open.
+            raise InputError("a lattice comes as an upload")
+        if changes.get("model") == self._setup.settings.target.name:
+            return
+        if self._own_model and changes.get("model") == self._own_model.name:
+            changes["model"] = self._own_model
+        self._setup = self._setup.changed({k: None if v == "" else v for k, v in changes.items()})
+
+    def _restart_with(self, values: Mapping[str, Any]) -> None:
+        self._setup = self._setup.replaced(values)
+        self._on_reset()
+
+    def _on_preset(self, name: str) -> None:
+        tuning = {"tab": "tune"} if self._setup.page["tab"] == "tune" else {}
+        self._restart_with(PRESETS[name].values | tuning)
+
+    def _on_experiment(self, name: str, index: int) -> None:
+        experiment = ROOM.lessons[name].experiments[index]
+        self._view = experiment.view
+        self._restart_with(experiment.values | {"lesson": name})
+
+    def _on_reset(self) -> None:
+        assert self._sampler
+        self._sampler.reset()
+
+    def _on_step(self) -> None:
+        assert self._sampler
+        self._on_set({"playing": False})
+        self._sampler.step()
+
+    def _on_place(self, x: float, y: float) -> None:
+        assert self._sampler
+        self._sampler.place(_COORDINATE.parse(x), _COORDINATE.parse(y))
+
+    def _on_upload(self, kind: str, name: str, encoded: str) -> None:
+        content = base64.b64decode(encoded)
+        if kind == "lattice":
+            lattice, couplings = parse_lattice(content, name)
+            self._setup = self._setup.changed({"lattice": lattice, **couplings})
+            return
+        values = parse_run_file(content, name)
+        if isinstance(values.get("lattice"), str):
+            raise InputError("this run file names a lattice file, which the page cannot open")
+        if isinstance(widths := values.get("sigma_r"), list) and len(widths) > 1:
+            self._reply["widths"] = ", ".join(map(str, widths))  # They go to the scan's list.
+            values["sigma_r"] = None
+        self._restart_with(with_one_width(values))
+        self._reply["loaded"] = name
+
+    def _on_download(self, kind: str, name: str) -> None:
+        formats = {"toml": format_run_file, "nsl": format_nsl}
+        if kind in formats:
+            content = formats[kind](self._setup.settings).encode()
+        else:
+            content = self._jobs[kind].files[name]
+        self._reply.setdefault("downloads", []).append((name, base64.b64encode(content).decode()))
+
+    def _on_job(self, kind: str, options: dict[str, Any]) -> None:
+        if any(job.running for job in self._jobs.values()):
+            raise InputError("one job is running already; wait for it, or cancel it")
+        self._jobs[kind] = start_job(kind, self._setup, options)
+
+    def _on_cancel(self) -> None:
+        for job in self._jobs.values():
+            job.cancel()
+
+    def _on_apply(self, kind: str) -> None:
+        job = self._jobs[kind]
+        if job.setup.settings.target != self._setup.settings.target:
+            raise InputError("this result belongs to another model or other couplings; run it again")
+        self._setup = self._setup.changed(job.findings)
+        self._reply["applied"] = kind

@@ -1,0 +1,25 @@
+"""An exact density as filled contours on a log scale, in a picture that is cheap to redraw."""
+
+import base64
+import io
+
+import numpy as np
+from PIL import Image
+
+from app.plots.style import DENSITY_RAMP
+from sampler.arrays import Array
+
+_DECADES, _BANDS = 3.5, 7  # So each contour is a factor of √10.
+_PIXELS = 960
+
+
+def contour_picture(density: Array) -> str:
+    """A PNG data URL. `density` has one row for each y, rising."""
+    levels = np.log10(np.maximum(density[::-1] / density.max(), 1e-6)) / _DECADES + 1
+    smooth = Image.fromarray(levels.astype(np.float32)).resize((_PIXELS, _PIXELS), Image.Resampling.BILINEAR)
+    bands = np.ceil(np.asarray(smooth).clip(0, 1) * _BANDS).astype(np.uint8)
+    picture = Image.fromarray(bands)
+    picture.putpalette([255] * 3 + np.linspace(*DENSITY_RAMP, _BANDS).astype(int).ravel().tolist())
+    encoded = io.BytesIO()
+    picture.save(encoded, "PNG", compress_level=2, bits=4)
+    return "data:image/png;base64," + base64.b64encode(encoded.getvalue()).decode()

@@ -1,0 +1,160 @@
+"""The live plots, empty. They are built once; each browser fills the named sources itself."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from bokeh.models import (
+    ColumnDataSource,
+    FixedTicker,
+    LinearColorMapper,
+    PanTool,
+    Range1d,
+    WheelZoomTool,
+)
+from bokeh.plotting import figure
+
+from app.plots.style import INK, MOVES, MUTED, POINTS, SECTORS, SIDES, as_document, dress, plain_ticks
+
+# Fixed borders keep the marginals on the scatter plot's very axes.
+_LEFT, _BOTTOM = 58, 42
+
+
+def _source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def _plot(left: int, bottom: int, margin: int = 1, **options: Any) -> Any:
+    plot = dress(figure(tools="", **options))
+    plot.update(min_border_left=left, min_border_bottom=bottom)
+    plot.update(min_border_top=margin, min_border_right=margin)
+    return plot
+
+
+def _scatter(side: int, ranges: dict[str, Range1d], shared: dict[str, Any]) -> Any:
+    plot = _plot(_LEFT, _BOTTOM, name=f"scatter{side}", **ranges)
+    plot.grid.visible = False
+    plot.axis.ticker = shared["ticker"]
+    plot.xaxis.name, plot.yaxis.name = f"x_axis{side}", f"y_axis{side}"
+    plot.image_url("url", "x", "y", "size", "size", anchor="bottom_left", source=shared["density"])
+    plot.multi_line("xs", "ys", color=INK, alpha=0.3, source=shared["barriers"])
+    palette = LinearColorMapper(palette=[*MOVES, *SECTORS], low=-0.5, high=6.5)
+    plot.scatter(
+        "x",
+        "y",
+        marker="square",
+        size=2.4,
+        fill_color={"field": "colour", "transform": palette},
+        line_color=None,
+        source=_source(f"points{side}", "x", "y", "colour"),
+        name=f"cloud{side}",
+    )
+    paths = _source(f"paths{side}", "xs", "ys", "colour", "width", "dash")
+    plot.multi_line("xs", "ys", color="colour", line_width="width", line_dash="dash", source=paths)
+    marks = _source(f"marks{side}", "x", "y", "marker", "size", "fill", "colour")
+    style = {"fill_color": "fill", "line_color": "colour", "line_width": 2}
+    plot.scatter("x", "y", marker="marker", size="size", source=marks, **style)
+    zoom = WheelZoomTool(maintain_focus=False, zoom_on_axis=False)
+    plot.add_tools(PanTool(), zoom)
+    plot.toolbar.active_scroll = zoom
+    return plot
+
+
+def _marginal(side: int, axis: str, shared_range: Range1d, exact: ColumnDataSource) -> Any:
+    height = Range1d(0, 1, name=f"{axis}_height{side}")
+    bars = _source(f"{axis}_histogram{side}", "place", "density")
+    along = axis == "x"
+    ranges = (shared_range, height) if along else (height, shared_range)
+    plot = _plot(_LEFT if along else 0, 0 if along else _BOTTOM, x_range=ranges[0], y_range=ranges[1])
+    plot.axis.visible = plot.grid.visible = False
+    plot.outline_line_color = None
+    order = slice(None, None, 1 if along else -1)
+    plot.patch(*("place", "density")[order], source=bars, color=POINTS, alpha=0.6, line_width=0)
+    plot.line(*("place", axis)[order], source=exact, color=INK, line_width=1.5)
+    return plot
+
+
+def _planes() -> list[Any]:
+    ranges = {f"{axis}_range": Range1d(-1, 1, name=f"{axis}_range") for axis in "xy"}
+    shared = {
+        "ticker": FixedTicker(ticks=[], name="ticker"),
+        "density": _source("density", "url", "x", "y", "size"),
+        "barriers": _source("barriers", "xs", "ys"),
+    }
+    exact = _source("exact_marginals", "place", "x", "y")
+    return [
+        plot
+        for side in range(2)
+        for plot in (
+            _marginal(side, "x", ranges["x_range"], exact),
+            _scatter(side, ranges, shared),
+            _marginal(side, "y", ranges["y_range"], exact),
+        )
+    ]
+
+
+def _chart(name: str, x_label: str, x_scale: str = "linear", y_scale: str = "linear") -> Any:
+    ranges = {f"{axis}_range": Range1d(1, 10, name=f"{name}_{axis}") for axis in "xy"}
+    plot = _plot(62, 40, 10, x_axis_type=x_scale, y_axis_type=y_scale, **ranges)
+    plot.min_border_right = 18
+    plot.xaxis.axis_label = x_label
+    plain_ticks(plot)
+    plot.yaxis.ticker.desired_num_ticks = 4
+    return plot
+
+
+def _reference(plot: Any, name: str, **style: Any) -> None:
+    style = {"color": INK, "line_width": 1.5, "line_dash": "dashed"} | style
+    plot.line("x", "y", source=_source(name, "x", "y"), **style)
+
+
+def _band(plot: Any, name: str, colour: str) -> None:
+    source = _source(name, "x", "y", "low", "high")
+    plot.varea("x", "low", "high", source=source, color=colour, alpha=0.2)
+    plot.line("x", "y", source=source, color=colour, line_width=2.5)
+
+
+def _running() -> list[Any]:
+    tau, mean = _chart("tau", "iterations", "log", "log"), _chart("mean", "iterations", "log")
+    for side, colour in enumerate(SIDES):
+        _band(tau, f"tau{side}", colour)
+        _band(mean, f"mean{side}", colour)
+    _reference(mean, "exact_mean")
+    return [tau, mean]
+
+
+def _correlograms() -> list[Any]:
+    plots = [_chart(f"rho{side}", "lag t, in iterations") for side in range(2)]
+    for side, plot in enumerate(plots):
+        window = _source(f"window{side}", "right")
+        plot.vstrip(0, "right", source=window, color=SIDES[side], alpha=0.13)
+        plot.hspan([0], color=MUTED)
+        _reference(plot, f"rho{side}", color=SIDES[side], line_width=2.5, line_dash="solid")
+    return plots
+
+
+def _correlators() -> list[Any]:
+    values, differences = _chart("values", "", y_scale="log"), _chart("differences", "τ, in slices")
+    values.min_border_bottom = 24
+    differences.x_range = values.x_range
+    _reference(values, "exact_values", line_dash="solid", line_width=2)
+    differences.hspan([0], color=INK, line_width=2)
+    for plot, name in ((values, "values"), (differences, "differences")):
+        for side, marker in enumerate(("square", "circle")):
+            source = _source(f"{name}{side}", "x", "y", "low", "high")
+            plot.segment("x", "low", "x", "high", source=source, color=SIDES[side], line_width=1.5)
+            plot.scatter("x", "y", marker=marker, size=7, source=source, color=SIDES[side])
+    return [values, differences]
+
+
+GROUPS: dict[str, Callable[[], list[Any]]] = {
+    "planes": _planes,
+    "running": _running,
+    "correlograms": _correlograms,
+    "correlators": _correlators,
+}
+
+
+@functools.cache
+def live_document(group: str) -> str:
+    return as_document(GROUPS[group]())

@@ -1,0 +1,59 @@
+"""One look for all plots: large type, and colours that colour-blind viewers can tell apart."""
+
+import json
+from typing import Any
+
+from bokeh.document import Document
+from bokeh.models import CustomJSTickFormatter
+
+INK, MUTED, RULE = "#1c2430", "#566173", "#e3e7ee"
+POINTS = "#e8680c"
+SIDES = ("#7b3294", "#00825f")
+MOVES = ("#6b7280", POINTS, "#00356b")  # Stayed, by HMC, by the other update.
+SECTORS = (POINTS, "#00356b", "#009e73", "#cc2f8a")
+DENSITY_RAMP = ((246, 249, 253), (122, 163, 208))
+FONT = "system-ui, sans-serif"
+_PLAIN_TICKS = """
+const size = Math.abs(tick)
+if (size >= 1e3) {
+  const power = Math.min(Math.floor(Math.log10(size) / 3 + 1e-9), 4)
+  return `${+(tick / 1000 ** power).toPrecision(4)}${" kMGT"[power]}`
+}
+return size > 0 && size < 1e-3 ? tick.toExponential(0) : `${+tick.toPrecision(6)}`.replace("-", "−")
+"""
+
+
+def dress(plot: Any, font_size: str = "13px") -> Any:
+    plot.update(sizing_mode="stretch_both", toolbar_location=None, outline_line_color="#b9c1cd")
+    plot.grid.grid_line_color = RULE
+    for axis in plot.axis:
+        axis.update(
+            axis_line_color=None,
+            minor_tick_line_color=None,
+            major_tick_line_color=MUTED,
+            major_tick_in=0,
+            major_tick_out=4,
+            major_label_standoff=3,
+            major_label_text_font=FONT,
+            major_label_text_font_size=font_size,
+            major_label_text_color=MUTED,
+            axis_label_standoff=2,
+            axis_label_text_font=FONT,
+            axis_label_text_font_size="14px",
+            axis_label_text_font_style="normal",
+            axis_label_text_color=INK,
+        )
+    return plot
+
+
+def plain_ticks(plot: Any) -> None:
+    """0.5 and 10k, where Bokeh would write 5.000e-1 and 10^4."""
+    plot.axis.formatter = CustomJSTickFormatter(code=_PLAIN_TICKS)
+
+
+def as_document(plots: list[Any]) -> str:
+    """JSON that BokehJS shows by itself, so that no frame passes through Python models."""
+    document = Document()
+    for plot in plots:
+        document.add_root(plot)
+    return json.dumps(document.to_json(deferred=False))

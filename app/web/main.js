@@ -1,0 +1,89 @@
+// The page as a whole: its tabs, notices and keys.
+
+function createNotices(host) {
+  return (kind, texts, lasting = false) => {
+    const before = host.querySelector(`.${kind}`)
+    if (before?.shownText === `${texts}`) return
+    before?.remove()
+    if (!texts.length) return
+    const notice = element("div", {className: kind, shownText: `${texts}`}, element("div", {}, ...texts.map((text) => element("p", {}, text))))
+    if (!lasting) notice.append(element("button", {ariaLabel: "Dismiss", onclick: () => notice.remove()}, "×"))
+    host.append(notice)
+  }
+}
+
+function listenToKeys(page, target) {
+  function onKey(event) {
+    const focused = event.composedPath()[0]
+    const button = {" ": "#play", ArrowRight: "#step"}[event.key]
+    // Space belongs to text, menus and buttons reached by keyboard; the arrow also to sliders.
+    const owners = event.key === " " ? "input:not([type=range]), select, :is(button, summary):focus-visible" : "input, select"
+    if (!button || event.altKey || event.ctrlKey || event.metaKey || focused.matches?.(owners) || page.dataset.view === "tune") return
+    event.preventDefault()
+    page.querySelector(button).click()
+  }
+  target.addEventListener("keydown", onKey)
+  // After a click, the keys go back to the chains.
+  page.addEventListener("click", ({detail, target}) => detail && target.closest("button, summary") && page.focus())
+  return () => target.removeEventListener("keydown", onKey)
+}
+
+export function render({model, el}) {
+  const {served} = model  // Otherwise it is in a notebook, whose URL is not ours.
+  const page = element("div", {className: `page ${served ? "served" : ""}`, innerHTML: MARKUP, tabIndex: -1})
+  el.append(page)
+  const notify = createNotices(page.querySelector("#notices"))
+  const lostText = "The connection to the server is lost, and the plots stand still. Reload when it is back: the link keeps your settings."
+  const connection = new Connection(model, {
+    groups: () => live.groups,
+    onReply,
+    onLost: (lost) => notify("lost", lost ? [lostText] : [], true),
+  })
+  const live = new LiveView(page, connection)
+  const controls = createControls(page, connection)
+  const showLattice = createLattice(page, connection)
+  const showLessons = createLessons(page, connection)
+  const parts = [createTuneTab(page, connection), createFiles(page, connection)]
+  const tabs = page.querySelectorAll("[data-tab]")
+  for (const tab of tabs) tab.onclick = () => connection.send("set", {tab: tab.dataset.tab})
+  let [setup, isShown, linkTimer] = [null, true, null]
+
+  function showSetup() {
+    const {tab} = setup.page
+    Object.assign(page.dataset, {open: tab, view: tab === "learn" ? setup.view : tab})
+    for (const button of tabs) button.ariaSelected = button.dataset.tab === tab
+    live.showSetup(setup, page.dataset.view)
+    showLattice(setup)
+    clearTimeout(linkTimer)  // Browsers limit how often the URL may change.
+    if (served) linkTimer = setTimeout(() => history.replaceState(null, "", `?${setup.query}`), 150)
+  }
+
+  function onReply(reply) {
+    page.classList.toggle("refused", Boolean(reply.full))
+    notify("full", reply.full ? [`Sorry, all ${reply.full} seats on this server are taken. Leave this tab open, and it starts as soon as one is free.`] : [], true)
+    if (reply.problems?.length) notify("problems", reply.problems)
+    else if (reply.setup) notify("problems", [])
+    if (reply.setup) notify("loaded", reply.loaded ? [`Loaded ${reply.loaded}.`] : [])
+    if (reply.menus) controls.showMenus(reply.menus)
+    if (reply.setup) {
+      [setup, isShown] = [reply.setup, false]
+      showSetup()
+      reply.wait = 0
+    }
+    if (!setup) return
+    if (!isShown && !connection.isBehind) {  // Or a slider in motion would jump back.
+      controls.show(setup)
+      isShown = true
+    }
+    showLessons(reply, setup)
+    for (const show of parts) show(reply)
+    live.show(reply)
+  }
+
+  const stopListening = listenToKeys(page, served ? document : page)
+  model.on("remove", () => {
+    connection.close()
+    stopListening()
+  })
+  model.on("after_render", () => connection.send("open", served ? location.search : ""))
+}

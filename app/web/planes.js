@@ -1,0 +1,138 @@
+// The two scatter plots with their marginals, and the drawing of a single step.
+
+const BY_HMC = 1
+const FIRST_SECTOR_COLOUR = 3
+const STEP_COLOURS = {hmc: "#111827", jump: "#0047d6", rejected: "#c81e1e"}
+
+function histogramOutline(densities, extent) {
+  const edge = (index) => extent * ((2 * index) / densities.length - 1)
+  const place = [-extent]
+  const density = [0]
+  densities.forEach((value, index) => {
+    place.push(edge(index), edge(index + 1))
+    density.push(value, value)
+  })
+  return {place: [...place, extent], density: [...density, 0]}
+}
+
+function appendRows(table, rows, columns) {
+  for (const row of rows) columns.forEach((name, index) => table[name].push(row[index]))
+  return table
+}
+
+function toTable(columns, rows) {
+  return appendRows(Object.fromEntries(columns.map((name) => [name, []])), rows, columns)
+}
+
+class Planes {
+  clouds = [[], []].map(() => [[], [], [], []])
+  colouring = "plain"
+  peaks = [0, 0]
+
+  constructor(json, cards, onPlace) {
+    const targets = cards.flatMap((card) => [".top", ".scatter", ".right"].map((name) => card.querySelector(name)))
+    this.find = embedPlots(json, targets)
+    this.cards = cards
+    cards.forEach((card, side) => this.#listen(card.querySelector(".scatter"), side, onPlace))
+  }
+
+  #listen(host, side, onPlace) {
+    let pressed = null
+    host.addEventListener("pointerdown", (event) => (pressed = event))
+    host.addEventListener("dblclick", () => this.fit())
+    host.addEventListener("click", (event) => {
+      if (!pressed || Math.hypot(event.x - pressed.x, event.y - pressed.y) > 4) return
+      const [box, plot] = [host.getBoundingClientRect(), this.find(`scatter${side}`)]
+      const across = (event.x - box.left - plot.min_border_left) / plot.inner_width
+      const up = (box.bottom - plot.min_border_bottom - event.y) / plot.inner_height
+      const at = ({start, end}, share) => start + share * (end - start)
+      if (Math.min(across, up) >= 0) onPlace(at(plot.x_range, across), at(plot.y_range, up))
+    })
+  }
+
+  fit() {
+    const {extent} = this.scene
+    for (const name of ["x_range", "y_range"]) this.find(name).setv({start: -extent, end: extent})
+  }
+
+  showScene(scene) {
+    const {extent, exact, strip} = (this.scene = scene)
+    const find = this.find
+    const picture = exact ? [[exact.picture, -extent, -extent, 2 * extent]] : []
+    find("density").data = toTable(["url", "x", "y", "size"], picture)
+    find("barriers").data = toTable(["xs", "ys"], scene.barriers.map((line) => unpackColumns(line, 2)))
+    const [x, y] = exact ? exact.marginals.map((values) => [...unpack(values)]) : [[], []]
+    find("exact_marginals").data = {place: x.map((_, i) => extent * ((2 * i + 1) / x.length - 1)), x, y}
+    this.peaks = [x, y].map((values) => Math.max(0, ...values))
+    find("ticker").ticks = scene.ticks.map(([place]) => place)
+    this.cards.forEach((card, side) => {
+      const overrides = {major_label_overrides: new Map(scene.ticks)}
+      find(`x_axis${side}`).setv({axis_label: scene.labels[0], ...overrides})
+      find(`y_axis${side}`).setv({axis_label: scene.labels[1], visible: !strip, ...overrides})
+      card.querySelector(".right").style.visibility = strip ? "hidden" : ""
+    })
+    this.fit()
+    this.clear()
+  }
+
+  clear() {
+    for (const side of [0, 1]) this.showSide(side, {fresh: true, points: "", histograms: ["", ""], moves: []})
+  }
+
+  setColouring(colouring) {
+    if (colouring === this.colouring) return
+    this.colouring = colouring
+    for (const side of [0, 1]) this.#drawCloud(side)
+  }
+
+  showSide(side, frame, showPosition = false) {
+    const {extent, capacity, strip} = this.scene
+    const added = unpackColumns(frame.points, 4)
+    if (strip) added[1] = added[1].map(() => extent * (1.6 * Math.random() - 0.8))  // Only to spread the points.
+    this.clouds[side] = this.clouds[side].map((kept, i) => (frame.fresh ? added[i] : kept.concat(added[i])).slice(-capacity))
+    this.#drawCloud(side, frame.moves.length > 0)
+    ;["x", "y"].forEach((axis, index) => {
+      const densities = unpack(frame.histograms[index])
+      this.find(`${axis}_histogram${side}`).data = histogramOutline(densities, extent)
+      // A trapped chain piles up higher than the exact curve, which should stay legible.
+      const [peak, tallest] = [this.peaks[index], Math.max(...densities, 1e-9)]
+      const height = peak ? Math.min(Math.max(tallest, 1.15 * peak), 3 * peak) : tallest
+      const range = this.find(`${axis}_height${side}`)
+      if (height > range.end || height < 0.8 * range.end) range.end = 1.06 * height
+    })
+    this.#drawMoves(side, frame.moves, showPosition && frame.position && [...unpack(frame.position)])
+  }
+
+  #drawCloud(side, faded = this.faded) {
+    const [x, y, move, sector] = this.clouds[side]
+    const colour = {move: () => move, sector: () => sector.map((n) => n + FIRST_SECTOR_COLOUR), plain: () => x.map(() => BY_HMC)}
+    this.find(`points${side}`).data = {x, y, colour: colour[this.colouring]()}
+    const pixels = (this.cards[side].offsetWidth > 700 ? 1.25 : 1) * (x.length < 300 ? 4 : 2.4)
+    this.faded = faded
+    this.find(`cloud${side}`).glyph.setv({size: {value: pixels}, fill_alpha: {value: faded && x.length > 300 ? 0.3 : 0.85}})
+  }
+
+  #drawMoves(side, moves, position) {
+    const [paths, marks] = [[], []]
+    const {extent, strip} = this.scene
+    for (const move of moves) {
+      let [xs, ys] = unpackColumns(move.path, 2)
+      const trajectory = move.update === "hmc"
+      if (strip) ys = xs.map((_, i) => (trajectory ? (0.3 * extent * i) / (xs.length - 1) : 0))
+      const colour = trajectory ? STEP_COLOURS.hmc : STEP_COLOURS.jump
+      if (move.update === "radial") {
+        const far = (3 * extent) / Math.hypot(xs[0], ys[0])
+        paths.push([[0, xs[0] * far], [0, ys[0] * far], colour, 1, "dotted"])
+      }
+      paths.push([xs, ys, colour, 2.5, move.accepted ? "solid" : "dashed"])
+      if (trajectory && xs.length <= 30) marks.push(...xs.map((x, i) => [x, ys[i], "circle", 2.5, colour, colour]))
+      marks.push([xs[0], ys[0], "circle", 7, "white", colour])
+      const end = move.accepted ? ["circle", 7, colour, colour] : ["x", 13, "white", STEP_COLOURS.rejected]
+      marks.push([xs.at(-1), ys.at(-1), ...end])
+    }
+    if (position && !moves.length) marks.push([position[0], strip ? 0 : position[1], "circle", 9, "white", STEP_COLOURS.hmc])
+    if (!marks.length && !this.find(`marks${side}`).get_length()) return
+    this.find(`paths${side}`).data = toTable(["xs", "ys", "colour", "width", "dash"], paths)
+    this.find(`marks${side}`).data = toTable(["x", "y", "marker", "size", "fill", "colour"], marks)
+  }
+}

@@ -1,0 +1,71 @@
+// The Tune tab: start a job, follow its progress, and show its tables, plots and files.
+
+const FILE_TITLES = {csv: "Download CSV", html: "Download plots (HTML)", nc: "Download netCDF"}
+
+function tableElements([heads, rows, notes]) {
+  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...typeset(cell))))
+  const table = element("table", {className: heads.length ? "" : "named"}, row("th", heads), ...rows.map((cells) => row("td", cells)))
+  return [...(rows.length ? [table] : []), ...notes.map((note) => element("p", {className: "note"}, ...typeset(note)))]
+}
+
+class JobCard {
+  constructor(form, template, connection) {
+    Object.assign(this, {form, connection, kind: form.dataset.job})
+    form.append(template.content.cloneNode(true))
+    form.querySelector(".progress button").onclick = () => connection.send("cancel")
+    form.onsubmit = (event) => {
+      event.preventDefault()
+      const inputs = [...form.querySelectorAll("input")]
+      const options = Object.fromEntries(inputs.map((input) => [input.name, input.type === "checkbox" ? input.checked : input.value]))
+      connection.send("job", this.kind, {...options, compare: event.submitter?.name === "compare"})
+    }
+  }
+
+  showProgress(progress, busy) {
+    const host = this.form.querySelector(".progress")
+    host.hidden = !progress
+    for (const button of this.form.querySelectorAll("button:not([type])")) button.disabled = busy
+    if (!progress) return
+    host.firstChild.value = progress.fraction
+    setText(host.children[1], progress.stage)
+  }
+
+  show(view) {
+    const button = (text, className, ...action) =>
+      element("button", {type: "button", className, onclick: () => this.connection.send(...action)}, text)
+    const buttons = (view.files ?? []).map((name) => button(FILE_TITLES[name.split(".").pop()], "", "download", this.kind, name))
+    if (view.applies) buttons.unshift(button("Apply to the live chains", "primary apply", "apply", this.kind))
+    const lines = ["error", "message", "about"].filter((key) => view[key])
+    this.form.querySelector(".outcome").replaceChildren(
+      ...lines.map((key) => element("p", {className: key}, ...typeset(view[key]))),
+      ...(buttons.length ? [element("div", {className: "fields"}, ...buttons)] : []),
+      ...view.tables.flatMap(tableElements),
+    )
+    this.#showPlots(view.plots)
+  }
+
+  #showPlots(json) {
+    if (json === this.json) return
+    const [host, before] = [this.form.querySelector(".plots"), this.plots]
+    const targets = [element("div"), element("div")]
+    host.hidden = !(this.json = json)
+    host.replaceChildren(...targets)
+    this.plots = json ? embedPlots(json, targets) : null
+    before?.views.then((views) => views.clear())
+  }
+}
+
+function createTuneTab(page, connection) {
+  const template = page.querySelector("#outcome")
+  const cards = [...page.querySelectorAll("[data-job]")].map((form) => new JobCard(form, template, connection))
+  return (reply) => {
+    if (reply.setup) page.querySelector("[name=sizes]").placeholder = reply.setup.sizes
+    if (reply.widths) page.querySelector("[name=sigma_r]").value = reply.widths
+    for (const card of cards) {
+      if (reply.progress) card.showProgress(reply.progress[card.kind], Object.keys(reply.progress).length > 0)
+      if (reply.jobs?.[card.kind]) card.show(reply.jobs[card.kind])
+      const apply = card.form.querySelector(".apply")
+      if (apply && reply.setup) apply.textContent = reply.applied === card.kind ? "Applied ✓" : "Apply to the live chains"
+    }
+  }
+}
