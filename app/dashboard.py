@@ -11,6 +11,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
+from app.page.presets import OPENING_SEED
 from app.page.visit import Visit
 
 _WEB = Path(__file__).parent / "web"
@@ -27,7 +28,9 @@ class DashboardComponent(JSComponent):
     served = param.Boolean(doc="Whether it fills a page of its own, rather than a notebook's cell.")
 
     _esm = _script()
-    _stylesheets: ClassVar[list[Any]] = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]
+    _stylesheets: ClassVar[list[Any]] = [
+        path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))
+    ]
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         context = pn.state.curdoc.session_context if pn.state.curdoc else None
@@ -59,4 +62,4 @@ def dashboard(model: Any = None, **settings: Any) -> pn.viewable.Viewable:
     In a notebook, call `panel.extension()` first. In a script for `panel serve`, call the
     result's `servable()`.
     """
-    return DashboardComponent({"model": model, **settings})
+    return DashboardComponent({"model": model, "seed": OPENING_SEED, **settings})

@@ -3,7 +3,12 @@
 import math
 
 DASH = "–"
-VERDICT_TITLES = {"stuck": "Stuck", "trapped": "Trapped", "too-short": "Too short", "mixing": "Mixing"}
+VERDICT_TITLES = {
+    "stuck": "Stuck",
+    "trapped": "Trapped",
+    "too-short": "Too short",
+    "mixing": "Mixing",
+}
 UPDATE_TITLES = {
     "none": "HMC alone",
     "radial": "HMC + radial updates",

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import gc
 import ipaddress
+import logging
 import socket
 import threading
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from typing import Any
 
 import panel as pn
 import psutil
+from tornado.websocket import WebSocketClosedError
 
 from app.dashboard import dashboard
 from app.page.lessons import read_lessons
@@ -24,7 +26,15 @@ _LOOPBACK = "127.0.0.1"
 _UNUSED_SESSION_MS = 60_000  # A class that arrives together can take this long to connect.
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab that closes while its frame is on the way is no fault."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not closed and "as connection was closed" not in str(record.msg)
+
+
 def prepare() -> None:
+    for name in ("asyncio", "bokeh.server.views.ws"):
+        logging.getLogger(name).addFilter(_is_news)
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:
         live_document(group)
@@ -86,7 +96,9 @@ def serve(
     prepare()
     print(f"Ergoscope is at http://{names[0]}:{port}/app  (Ctrl-C ends it)", flush=True)
     if address not in (_LOOPBACK, "localhost"):
-        print("Anyone on this network can connect and use this machine's CPU: there is no password.")
+        print(
+            "Anyone on this network can connect and use this machine's CPU: there is no password."
+        )
         print(f"Up to {max_visitors} visitors, by these names: {', '.join(names)}", flush=True)
     server.start()
     if show:

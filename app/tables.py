@@ -36,7 +36,10 @@ def describe(settings: Result) -> str:
 def run_tables(result: Result) -> list[Table]:
     settings, misleading = result.settings, is_misleading(result.verdict)
     rates = [
-        ["Iterations", f"{settings.chains} × {settings.steps:,} in {result.sampling_seconds:.3g} s"],
+        [
+            "Iterations",
+            f"{settings.chains} × {settings.steps:,} in {result.sampling_seconds:.3g} s",
+        ],
         ["HMC acceptance", percent(result.acceptance.hmc)],
         [f"{settings['update'].capitalize()} acceptance", percent(result.acceptance.radial)],
         ["Divergences", f"{result.divergences:,}"],
@@ -87,7 +90,9 @@ def tune_tables(result: Result) -> list[Table]:
         ],
     ]
     divergences = [f"{result.divergences:,} proposals diverged."] * bool(result.divergences)
-    tables = [Table(["Setting", "Value", "Accepted", "Target"], rows, (*result.notes, *divergences))]
+    tables = [
+        Table(["Setting", "Value", "Accepted", "Target"], rows, (*result.notes, *divergences))
+    ]
     if "comparison" in result:
         ranking = [
             [
@@ -149,16 +154,33 @@ def scan_tables(result: Result) -> list[Table]:
 def scaling_tables(result: Result) -> list[Table]:
     size = FIELDS[result.size_name].label
     rows = [
-        [str(scan.size), str(scan.n_md), _fitted(scan.fit, "sigma_min"), _fitted(scan.fit, "tau_min")]
+        [
+            str(scan.size),
+            str(scan.n_md),
+            _fitted(scan.fit, "sigma_min"),
+            _fitted(scan.fit, "tau_min"),
+        ]
         for scan in result.scans
     ]
-    notes = tuple(f"{size} = {scan.size}: {scan.fit.note}" for scan in result.scans if scan.fit.note)
+    notes = tuple(
+        f"{size} = {scan.size}: {scan.fit.note}" for scan in result.scans if scan.fit.note
+    )
     laws = [
-        [label, _fitted(law, "exponent"), f"{law.chi_squared:.1f} / {law.dof}", _fitted(law, "extrapolated")]
+        [
+            label,
+            _fitted(law, "exponent"),
+            f"{law.chi_squared:.1f} / {law.dof}",
+            _fitted(law, "extrapolated"),
+        ]
         for label, law in (("σ_min", result.sigma_min), ("τ_min", result.tau_min))
         if law
     ]
-    heads = ["", f"Power of {size}", "χ² / dof", f"Extrapolation to {size} = {result.extrapolated_size}"]
+    heads = [
+        "",
+        f"Power of {size}",
+        "χ² / dof",
+        f"Extrapolation to {size} = {result.extrapolated_size}",
+    ]
     caveat = "An extrapolation is no measurement: it holds only if the power law does."
     missing = "A power law needs a minimum at two sizes or more."
     return [

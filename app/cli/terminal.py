@@ -54,7 +54,9 @@ def show(result: Result, as_json: bool, tables: Callable[[Result], list[Table]])
     console.print(describe(result.settings), style="bold")
     for heads, rows, notes in tables(result):
         console.print()
-        table = RichTable(box=box.SIMPLE_HEAD, show_header=bool(heads), show_edge=False, padding=(0, 1, 0, 0))
+        table = RichTable(
+            box=box.SIMPLE_HEAD, show_header=bool(heads), show_edge=False, padding=(0, 1, 0, 0)
+        )
         for column in range(len(rows[0]) if rows else 0):
             justify = "right" if heads and column else "left"
             table.add_column(heads[column] if heads else "", justify=justify, overflow="fold")  # type: ignore[arg-type]

@@ -15,7 +15,12 @@ from sampler.settings.fields import CORRELATOR, FIELDS, Choice
 from sampler.settings.resolve import significant
 from sampler.updates import UPDATES
 
-_MODEL_TITLES = {"toy": "Toy", "two-site": "Two sites", "four-site": "Four sites", "perylene": "Perylene"}
+_MODEL_TITLES = {
+    "toy": "Toy",
+    "two-site": "Two sites",
+    "four-site": "Four sites",
+    "perylene": "Perylene",
+}
 _MAX_DRAWN_BONDS = 3000
 
 
@@ -38,7 +43,9 @@ def _sliders(setup: Setup) -> dict[str, Any]:
             off=True,
             caption="width of the jump" if settings.sigma_r is not None else "no width to set",
         ),
-        "n_md": _control("n_md", settings.n_md, span=[1, 200], whole=True, caption="leapfrog steps"),
+        "n_md": _control(
+            "n_md", settings.n_md, span=[1, 200], whole=True, caption="leapfrog steps"
+        ),
     }
     if "beta" in target.settings:
         hubbard = isinstance(target, Hubbard)
@@ -114,10 +121,11 @@ def _drawing(setup: Setup) -> dict[str, Any] | None:
 
 
 def _matching_preset(setup: Setup) -> str:
+    seed = {"seed": setup.settings.seed}
     for name, preset in PRESETS.items():
-        if preset.values["model"] == setup.settings.target.name:
-            if Setup.of(preset.values).sides == setup.sides:
-                return name
+        same_model = preset.values["model"] == setup.settings.target.name
+        if same_model and Setup.of(preset.values | seed).sides == setup.sides:
+            return name
     return ""
 
 

@@ -87,7 +87,10 @@ class SideFrames:
         if "correlograms" in groups:
             lags, rho, window, iterations = chain.correlogram()
             caption = f"window {window:,.0f}, from {iterations:,} iterations" if window >= 0 else ""
-            frame["correlogram"] = {"curve": packed(np.column_stack([lags, rho])), "caption": caption}
+            frame["correlogram"] = {
+                "curve": packed(np.column_stack([lags, rho])),
+                "caption": caption,
+            }
             frame["correlogram"]["window"] = np.nan_to_num(window).item()
         if "correlators" in groups and "correlators" in chain.summary:
             (level,) = chain.summary.correlators

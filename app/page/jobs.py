@@ -72,7 +72,9 @@ class Job:
         self._cancelled, self._points_shown = False, 0
         self._deadline = time.monotonic() + MAX_JOB_SECONDS
         arguments = _arguments(kind, setup, options)
-        threading.Thread(target=self._work, args=[arguments], name="ergoscope-job", daemon=True).start()
+        threading.Thread(
+            target=self._work, args=[arguments], name="ergoscope-job", daemon=True
+        ).start()
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -124,9 +126,15 @@ class Job:
     def findings(self) -> dict[str, Any]:
         """The settings that the result recommends."""
         if self.result and self.kind == "tune":
-            return {name: self.result.settings[name] for name in ("update", "n_md", "sigma_r", "n_radial")}
+            return {
+                name: self.result.settings[name]
+                for name in ("update", "n_md", "sigma_r", "n_radial")
+            }
         if self.result and self.kind == "scan" and self.result.fit.sigma_min:
-            return {"update": self.result.settings["update"], "sigma_r": f"{self.result.fit.sigma_min:.3g}"}
+            return {
+                "update": self.result.settings["update"],
+                "sigma_r": f"{self.result.fit.sigma_min:.3g}",
+            }
         return {}
 
 

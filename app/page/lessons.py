@@ -11,6 +11,7 @@ from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from app.page.presets import OPENING_SEED
 from app.page.setup import Setup
 from sampler.errors import InputError
 from sampler.files.lattice_file import check_keys
@@ -49,7 +50,7 @@ def _render(markdown: str) -> str:
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
     tags = nh3.ALLOWED_TAGS | {*_MATHML.split(), *_MORE_MATHML.split()}
     attributes = {"*": {"display", "mathvariant", "stretchy", "width"}, "a": {"href"}}
-    rendered = parser.use(dollarmath_plugin, renderer=_formula).render(markdown)
+    rendered = parser.use(dollarmath_plugin, renderer=_formula, double_inline=True).render(markdown)
     return nh3.clean(rendered, tags=tags, attributes=attributes)
 
 
@@ -61,7 +62,7 @@ def _experiment(table: Any) -> Experiment:
     if isinstance(table.get("lattice"), str):
         raise InputError("a lesson's lattice must be a table of sites and bonds, not a path")
     Setup.of(table)
-    return Experiment(label, view, table)
+    return Experiment(label, view, {"seed": OPENING_SEED} | table)
 
 
 def _read_lesson(path: Path) -> Lesson:
@@ -78,7 +79,9 @@ def _read_lesson(path: Path) -> Lesson:
         keys = ("title", "question", "experiment")
         check_keys(head, keys, required=keys)
         title, question = (Field(key, "", "").parse(head[key]) for key in keys[:2])
-        tables = head["experiment"] if isinstance(head["experiment"], list) else [head["experiment"]]
+        tables = (
+            head["experiment"] if isinstance(head["experiment"], list) else [head["experiment"]]
+        )
         return Lesson(title, question, [_experiment(table) for table in tables], _render(parts[2]))
 
 

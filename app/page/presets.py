@@ -8,18 +8,29 @@ class Preset(NamedTuple):
     values: dict[str, Any]
 
 
-def _preset(title: str, tab: str = "explore", **values: Any) -> Preset:
-    return Preset(title, values | {"tab": tab})
+# Plain HMC leaks through a barrier sooner or later. With these seeds it is later: after minutes.
+OPENING_SEED = 3
+
+
+def _preset(title: str, tab: str = "explore", seed: int = OPENING_SEED, **values: Any) -> Preset:
+    return Preset(title, values | {"tab": tab, "seed": seed})
 
 
 PRESETS = {
     "toy": _preset("Toy model, d = 2", model="toy", n_md=12, sigma_r=1.75),
-    "two-site-1": _preset("Two sites, N_t = 1", model="two-site", n_t=1, n_md=60, sigma_r=1.8),
+    "two-site-1": _preset("Two sites, Nₜ = 1", model="two-site", n_t=1, n_md=60, sigma_r=1.8),
     "two-site-8": _preset(
-        "Two sites, N_t = 8", model="two-site", n_t=8, n_md=60, sigma_r=0.6, thin=10, pace="10000"
+        "Two sites, Nₜ = 8",
+        seed=2,
+        model="two-site",
+        n_t=8,
+        n_md=60,
+        sigma_r=0.6,
+        thin=10,
+        pace="10000",
     ),
     "correlator": _preset(
-        "Correlator, N_t = 40",
+        "Correlator, Nₜ = 40",
         tab="correlators",
         model="two-site",
         n_t=40,
@@ -27,7 +38,7 @@ PRESETS = {
         sigma_r=0.2,
         pace="full",
     ),
-    "four-site": _preset("Four sites, N_t = 1", model="four-site", n_t=1, n_md=60, sigma_r=1.33),
+    "four-site": _preset("Four sites, Nₜ = 1", model="four-site", n_t=1, n_md=60, sigma_r=1.33),
     "perylene-4": _preset("Perylene, β = 4", model="perylene", beta=4, n_md=6, sigma_r=0.038),
     "perylene-8": _preset("Perylene, β = 8", model="perylene", beta=8, n_md=10, sigma_r=0.039),
 }

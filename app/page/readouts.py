@@ -13,7 +13,11 @@ _MOST_MOVES = 4
 
 
 def observable_symbol(settings: Settings) -> str:
-    return "C(τ)" if settings.observable == CORRELATOR else settings.target.observables[settings.observable]
+    return (
+        "C(τ)"
+        if settings.observable == CORRELATOR
+        else settings.target.observables[settings.observable]
+    )
 
 
 def readout(chain: WatchedChain) -> dict[str, Any]:
@@ -23,13 +27,21 @@ def readout(chain: WatchedChain) -> dict[str, Any]:
     warning = f" This chain is {summary.verdict}, so this figure cannot be trusted." * doubtful
     diverged = f" {summary.divergences:,} proposals diverged." * bool(summary.divergences)
     rows = {
-        "hmc": ("HMC accepted", percent(summary.acceptance.hmc), f"Share of trajectories that were accepted.{diverged}"),
+        "hmc": (
+            "HMC accepted",
+            percent(summary.acceptance.hmc),
+            f"Share of trajectories that were accepted.{diverged}",
+        ),
         "radial": (
             f"{settings.update.capitalize()} accepted",
             percent(summary.acceptance.radial),
             "Share of these updates that were accepted. About 30% is a good rate for the radial one.",
         ),
-        "crossings": ("Crossings", compact(summary.crossings), "How often the chain has passed a barrier."),
+        "crossings": (
+            "Crossings",
+            compact(summary.crossings),
+            "How often the chain has passed a barrier.",
+        ),
         "tau": (
             "τ_int",
             with_error(entry.tau_int, entry.tau_int_error),

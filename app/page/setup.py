@@ -35,7 +35,13 @@ _PAGE_FIELDS = [
     Field("lesson", "Lesson", "The lesson that is open."),
 ]
 PAGE_FIELDS = {field.name: field for field in _PAGE_FIELDS}
-PAGE_DEFAULTS = {"left": NO_UPDATE, "pace": "500", "playing": True, "colour": "plain", "tab": "explore"}
+PAGE_DEFAULTS = {
+    "left": NO_UPDATE,
+    "pace": "500",
+    "playing": True,
+    "colour": "plain",
+    "tab": "explore",
+}
 ALL_NAMES = ("lattice", *FIELDS, *PAGE_FIELDS)
 _KEPT_WITH_NEW_MODEL = ("seed", "left", "update", "window", "wolff_s", "lesson", *PAGE_DEFAULTS)
 
@@ -80,7 +86,7 @@ class Setup:
             raise InputError("site_x and site_y must be different sites")
         right = settings.but(
             chains=1,
-            start=own.get("start") and settings.start or "central",
+            start=(own.get("start") and settings.start) or "central",
             warmup=settings.warmup if "warmup" in own else min(settings.warmup, _LIVE_WARMUP),
         )
         left = right.with_update("radial").but(sigma_r=0.0)
@@ -92,7 +98,9 @@ class Setup:
         return cls(given, settings, page, (left, right))
 
     @classmethod
-    def salvaged(cls, values: Mapping[str, Any], base: Mapping[str, Any]) -> tuple["Setup", list[str]]:
+    def salvaged(
+        cls, values: Mapping[str, Any], base: Mapping[str, Any]
+    ) -> tuple["Setup", list[str]]:
         """Keep every good value, and say what is wrong with each bad one."""
         try:
             return cls.of({**base, **values}).following_the_size(), []

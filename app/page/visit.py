@@ -99,7 +99,8 @@ class Visit:
             reply["setup"]["view"] = self._view
         if self._setup.page["tab"] == "learn" and self._is_new("lessons", True):
             reply["lessons"] = [
-                lesson._asdict() | {"name": name, "experiments": [e.label for e in lesson.experiments]}
+                lesson._asdict()
+                | {"name": name, "experiments": [e.label for e in lesson.experiments]}
                 for name, lesson in ROOM.lessons.items()
             ]
         reply["documents"] = {g: live_document(g) for g in groups if self._is_new(g, True)}
@@ -120,11 +121,17 @@ class Visit:
             changes = [self._is_new(f"side{n}", chain.summary) for n, chain in enumerate(chains)]
             if any(changes) or groups != self._sent.get("groups") or "scene" in reply:
                 self._sent["groups"] = groups
-                reply["sides"] = [s.frame(c, groups) for s, c in zip(self._sides, chains, strict=True)]
+                reply["sides"] = [
+                    s.frame(c, groups) for s, c in zip(self._sides, chains, strict=True)
+                ]
                 reply["iterations"] = number(chains[0].tally.iterations)
             if sampler.phase == READY and not chains[-1].tally.iterations and sampler.playing:
                 return _SOON_MS
-            return ROOM.frame_ms if sampler.playing or sampler.is_stepping or any(changes) else _IDLE_MS
+            return (
+                ROOM.frame_ms
+                if sampler.playing or sampler.is_stepping or any(changes)
+                else _IDLE_MS
+            )
 
     def _on_open(self, query: str) -> None:
         values, problems = read_query(query)
@@ -209,6 +216,8 @@ class Visit:
     def _on_apply(self, kind: str) -> None:
         job = self._jobs[kind]
         if job.setup.settings.target != self._setup.settings.target:
-            raise InputError("this result belongs to another model or other couplings; run it again")
+            raise InputError(
+                "this result belongs to another model or other couplings; run it again"
+            )
         self._setup = self._setup.changed(job.findings)
         self._reply["applied"] = kind

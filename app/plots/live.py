@@ -14,10 +14,20 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from app.plots.style import INK, MOVES, MUTED, POINTS, SECTORS, SIDES, as_document, dress, plain_ticks
+from app.plots.style import (
+    INK,
+    MOVES,
+    MUTED,
+    POINTS,
+    SECTORS,
+    SIDES,
+    as_document,
+    dress,
+    plain_ticks,
+)
 
-# Fixed borders keep the marginals on the scatter plot's very axes.
-_LEFT, _BOTTOM = 58, 42
+# Fixed borders keep the marginals on the scatter plot's very axes. They hold two lines of any font.
+_LEFT = _BOTTOM = 46
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
@@ -35,6 +45,7 @@ def _scatter(side: int, ranges: dict[str, Range1d], shared: dict[str, Any]) -> A
     plot = _plot(_LEFT, _BOTTOM, name=f"scatter{side}", **ranges)
     plot.grid.visible = False
     plot.axis.ticker = shared["ticker"]
+    plot.yaxis.major_label_orientation = "parallel"
     plot.xaxis.name, plot.yaxis.name = f"x_axis{side}", f"y_axis{side}"
     plot.image_url("url", "x", "y", "size", "size", anchor="bottom_left", source=shared["density"])
     plot.multi_line("xs", "ys", color=INK, alpha=0.3, source=shared["barriers"])
@@ -65,7 +76,9 @@ def _marginal(side: int, axis: str, shared_range: Range1d, exact: ColumnDataSour
     bars = _source(f"{axis}_histogram{side}", "place", "density")
     along = axis == "x"
     ranges = (shared_range, height) if along else (height, shared_range)
-    plot = _plot(_LEFT if along else 0, 0 if along else _BOTTOM, x_range=ranges[0], y_range=ranges[1])
+    plot = _plot(
+        _LEFT if along else 0, 0 if along else _BOTTOM, x_range=ranges[0], y_range=ranges[1]
+    )
     plot.axis.visible = plot.grid.visible = False
     plot.outline_line_color = None
     order = slice(None, None, 1 if along else -1)
@@ -98,8 +111,8 @@ def _chart(name: str, x_label: str, x_scale: str = "linear", y_scale: str = "lin
     plot = _plot(62, 40, 10, x_axis_type=x_scale, y_axis_type=y_scale, **ranges)
     plot.min_border_right = 18
     plot.xaxis.axis_label = x_label
-    plain_ticks(plot)
     plot.yaxis.ticker.desired_num_ticks = 4
+    plain_ticks(plot)
     return plot
 
 

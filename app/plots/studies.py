@@ -27,14 +27,19 @@ def _span(values: Any, factor: float) -> tuple[float, float]:
     return min(positive) / factor, max(positive) * factor
 
 
-def _measured(rows: list[tuple[Any, ...]], label: str, colour: str, hollow: bool = False) -> list[Any]:
+def _measured(
+    rows: list[tuple[Any, ...]], label: str, colour: str, hollow: bool = False
+) -> list[Any]:
     if not rows:
         return []
     x, y, error = np.array(rows, float).T
     bars = hv.Segments((x, np.maximum(y - error, y / 10), x, y + error), ["x", "y", "x1", "y1"])
     marks = hv.Scatter((x, y), label=label)
     fill = "white" if hollow else colour
-    return [bars.opts(color=colour, line_width=1.5), marks.opts(size=8, line_color=colour, fill_color=fill)]
+    return [
+        bars.opts(color=colour, line_width=1.5),
+        marks.opts(size=8, line_color=colour, fill_color=fill),
+    ]
 
 
 def _render(layers: list[Any], x_label: str, y_label: str, legend: str, **options: Any) -> Any:
@@ -67,8 +72,14 @@ def _scan_plots(result: Result) -> list[Any]:
     kinds = {"hmc_acceptance": "HMC", "radial_acceptance": "radial", "crossing_rate": "crossings"}
     for (key, label), colour in zip(kinds.items(), (_DATA, _FIT, SIDES[0]), strict=True):
         if rows := [(p.sigma_r, p[key]) for p in points if p[key]]:
-            rates += [hv.Curve(rows).opts(color=colour), hv.Scatter(rows, label=label).opts(color=colour, size=7)]
-    tau_span, rate_span = _span([p.tau_int for p in points], 1.4), _span([p[k] for p in points for k in kinds], 1.4)
+            rates += [
+                hv.Curve(rows).opts(color=colour),
+                hv.Scatter(rows, label=label).opts(color=colour, size=7),
+            ]
+    tau_span, rate_span = (
+        _span([p.tau_int for p in points], 1.4),
+        _span([p[k] for p in points for k in kinds], 1.4),
+    )
     return [
         _render(layers, "σ_R", "τ_int", "top_center", xlim=x_span, ylim=tau_span),
         _render(rates, "σ_R", "rate", "left", xlim=x_span, ylim=rate_span),
@@ -126,7 +137,9 @@ def study_html(result: Result) -> str:
     if "scans" in result:
         size = FIELDS[result.size_name].label
         body = _section(f"Scaling of {observable}", result, tables.scaling_tables(result))
-        body += "".join(_section(f"{size} = {s.size}", s, tables.scan_tables(s)) for s in result.scans)
+        body += "".join(
+            _section(f"{size} = {s.size}", s, tables.scan_tables(s)) for s in result.scans
+        )
     else:
         body = _section(f"Scan of {observable}", result, tables.scan_tables(result))
     title = html.escape(tables.describe(result.settings))

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from bokeh.document import Document
-from bokeh.models import CustomJSTickFormatter
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis
 
 INK, MUTED, RULE = "#1c2430", "#566173", "#e3e7ee"
 POINTS = "#e8680c"
@@ -12,7 +12,7 @@ SIDES = ("#7b3294", "#00825f")
 MOVES = ("#6b7280", POINTS, "#00356b")  # Stayed, by HMC, by the other update.
 SECTORS = (POINTS, "#00356b", "#009e73", "#cc2f8a")
 DENSITY_RAMP = ((246, 249, 253), (122, 163, 208))
-FONT = "system-ui, sans-serif"
+FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
 _PLAIN_TICKS = """
 const size = Math.abs(tick)
 if (size >= 1e3) {
@@ -20,6 +20,17 @@ if (size >= 1e3) {
   return `${+(tick / 1000 ** power).toPrecision(4)}${" kMGT"[power]}`
 }
 return size > 0 && size < 1e-3 ? tick.toExponential(0) : `${+tick.toPrecision(6)}`.replace("-", "−")
+"""
+# Bokeh's own ticks on a short logarithmic axis are evenly spaced numbers, bunched at its top.
+_ROUND_TICKS = """
+const [low, high] = [Math.log10(cb_data.start), Math.log10(cb_data.end)]
+const decades = high - low
+const digits = decades > 2.2 ? [1] : decades > 1.4 ? [1, 3] : decades > 0.7 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
+const ticks = []
+for (let power = Math.floor(low); power <= high && ticks.length < 99; power += Math.ceil(decades / 7) || 1) {
+  ticks.push(...digits.map((digit) => digit * 10 ** power))
+}
+return ticks.filter((tick) => cb_data.start <= tick && tick <= cb_data.end)
 """
 
 
@@ -49,6 +60,11 @@ def dress(plot: Any, font_size: str = "13px") -> Any:
 def plain_ticks(plot: Any) -> None:
     """0.5 and 10k, where Bokeh would write 5.000e-1 and 10^4."""
     plot.axis.formatter = CustomJSTickFormatter(code=_PLAIN_TICKS)
+    for dimension, (axis,) in enumerate((plot.xaxis, plot.yaxis)):
+        if isinstance(axis, LogAxis):
+            axis.ticker = CustomJSTicker(major_code=_ROUND_TICKS)
+            for grid in plot.grid:
+                grid.ticker = axis.ticker if grid.dimension == dimension else grid.ticker
 
 
 def as_document(plots: list[Any]) -> str:

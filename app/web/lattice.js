@@ -15,7 +15,7 @@ function createLattice(page, connection) {
     if (!lattice) return
     const count = lattice.places.length
     const reach = (axis) => Math.max(...lattice.places.map((place) => Math.abs(place[axis])), 1e-9)
-    const scale = Math.min((count > 4 ? 100 : 24) / reach(0), (count > 4 ? 42 : 20) / reach(1))
+    const scale = Math.min((count > 4 ? 100 : 24) / reach(0), (count > 4 ? 52 : 20) / reach(1))
     const places = lattice.places.map(([x, y]) => [x * scale, -y * scale])
     const radius = Math.max(2, Math.min(10, 38 / Math.sqrt(count)))
     const height = 2 * (reach(1) * scale + radius + 3)

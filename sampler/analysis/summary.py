@@ -66,12 +66,13 @@ def summarise(settings: Settings, tallies: Sequence[Tally], all_levels: bool = T
         | {"r_hat": r_hat[column], "exact": exact.get(name)}
         for column, name in enumerate(target.observables)
     }
-    extra = {}
+    extra, correlator = {}, None
     if settings.correlators:
         chosen = chosen_level(settings)
         levels = range(len(settings.hubbard.energies)) if all_levels else [chosen]
         correlators = {level: _correlator(settings, tallies, level) for level in levels}
-        observables[CORRELATOR] = _slowest_entry(correlators[chosen])
+        correlator = correlators[chosen]
+        observables[CORRELATOR] = _slowest_entry(correlator)
         extra["correlators"] = list(correlators.values())
     iterations = sum(tally.iterations for tally in tallies)
     divergences, crossings = np.sum([t.counts for t in tallies], axis=0)[[DIVERGENCES, CROSSINGS]]
@@ -81,7 +82,7 @@ def summarise(settings: Settings, tallies: Sequence[Tally], all_levels: bool = T
             "divergences": int(divergences),
             "crossings": int(crossings) if target.n_sector_labels else None,
             "crossing_rate": _rate(crossings, iterations * target.n_sector_labels),
-            **judge(settings, tallies, observables)._asdict(),
+            **judge(settings, tallies, observables, correlator)._asdict(),
             "observables": observables,
             **extra,
         }

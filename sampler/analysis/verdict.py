@@ -10,7 +10,7 @@ import numpy as np
 from sampler.analysis.autocorrelation import Estimate, autocorrelation
 from sampler.arrays import Array
 from sampler.chain.history import History
-from sampler.chain.iteration import HMC_ACCEPTED
+from sampler.chain.iteration import CROSSINGS, HMC_ACCEPTED
 from sampler.chain.tally import Tally
 from sampler.settings.resolve import Settings, significant
 
@@ -96,8 +96,9 @@ def _parts(settings: Settings, histories: Sequence[History]) -> _Parts:
 
 
 def _trapped(
-    settings: Settings, histories: Sequence[History], pooled: Estimate, r_hat: Array, exact: Array
+    settings: Settings, tallies: Sequence[Tally], pooled: Estimate, r_hat: Array, exact: Array
 ) -> str | None:
+    histories = [tally.observables for tally in tallies]
     length = histories[0].count
     if miss := _Parts(settings, [pooled], length).wrong(exact):
         return f"It looks settled, but {miss}"
@@ -109,15 +110,34 @@ def _trapped(
             return f"The chains look settled, but {miss}"
     # One rare leak through a barrier unsettles a whole chain, but not most of its pieces.
     number = min(_PIECES, length // _SHORTEST_PIECE)
-    if number > 1 and (length < _SETTLED_TAUS * pooled.tau_int).any() and np.isfinite(exact).any():
+    crossings = np.mean([tally.counts[CROSSINGS] for tally in tallies])
+    rare = crossings <= 2 * number * settings.target.n_sector_labels
+    unsettled = (length < _SETTLED_TAUS * pooled.tau_int).any()
+    if number > 1 and rare and unsettled and np.isfinite(exact).any():
         pieces = [piece for history in histories for piece in history.pieces(number)]
         if miss := _parts(settings, pieces).wrong(exact):
             return f"It sits still between rare leaks: in one stretch {miss}"
     return None
 
 
+def _wrong_correlator(level: Mapping[str, Any], length: int) -> str | None:
+    estimate = Estimate(*(level[key] for key in Estimate._fields))
+    settled = length >= np.maximum(_SETTLED_TAUS * estimate.tau_int, _SHORTEST_PIECE)
+    misses = _misses(estimate, level["exact"]) * settled
+    tau = int(misses.argmax())
+    if misses[tau] <= 2 * _CLEAR_MISS:  # Twice, since C(τ) has heavy tails and many values.
+        return None
+    return (
+        f"It looks settled, but C({tau}) = {estimate.mean[tau]:.4g} misses the exact "
+        f"{level['exact'][tau]:.4g} by {misses[tau]:,.0f} standard errors."
+    )
+
+
 def judge(
-    settings: Settings, tallies: Sequence[Tally], observables: Mapping[str, Mapping[str, Any]]
+    settings: Settings,
+    tallies: Sequence[Tally],
+    observables: Mapping[str, Mapping[str, Any]],
+    correlator: Mapping[str, Any] | None = None,
 ) -> Verdict:
     """By the pooled estimates of these observables. Any other that is known exactly counts too."""
     labels, known = settings.target.observables, settings.target.exact_means()
@@ -129,10 +149,11 @@ def judge(
     exact = np.array([known.get(name) for name in labels], float)
     if reason := _stuck(settings, tallies):
         return Verdict(STUCK, reason)
-    histories = [tally.observables for tally in tallies]
-    if reason := _trapped(settings, histories, pooled, column("r_hat"), exact):
-        return Verdict(TRAPPED, reason)
     length = tallies[0].iterations
+    if correlator and (reason := _wrong_correlator(correlator, length)):
+        return Verdict(TRAPPED, reason)
+    if reason := _trapped(settings, tallies, pooled, column("r_hat"), exact):
+        return Verdict(TRAPPED, reason)
     taus = {name: np.nan_to_num(entry["tau_int"] or 0) for name, entry in observables.items()}
     slowest = max(taus, key=taus.__getitem__)
     tau = max(float(taus[slowest]), 0.5)
@@ -141,7 +162,10 @@ def judge(
         needed = math.ceil(_ENOUGH_TAUS * tau)
         why = f"are fewer than {_ENOUGH_TAUS} τ_int of {labels.get(slowest, 'C(τ)')}"
     if length >= needed and (_misses(pooled, exact) > _CLEAR_MISS).any():
-        needed, why = max(_SETTLED_ITERATIONS, math.ceil(_SETTLED_TAUS * tau)), "miss the exact mean so far"
+        needed, why = (
+            max(_SETTLED_ITERATIONS, math.ceil(_SETTLED_TAUS * tau)),
+            "miss the exact mean so far",
+        )
     if length < needed:
         more = significant(needed - length, 2)
         each = " in each chain" if len(tallies) > 1 else ""

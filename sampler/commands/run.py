@@ -36,7 +36,9 @@ def _sample(
     fields: bool = False,
 ) -> Result:
     settings = ensemble.settings
-    saving: dict[str, Any] = {"on_leg": partial.record, "keep": Keep(True, fields)} if partial else {}
+    saving: dict[str, Any] = (
+        {"on_leg": partial.record, "keep": Keep(True, fields)} if partial else {}
+    )
     with open_workers(scheduler) as workers:
         ensemble.goal = 0
         workers.advance([ensemble], reporter(progress, "Compiling and warming up"), **saving)

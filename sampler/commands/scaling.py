@@ -75,7 +75,9 @@ def scaling(
         if settings.get(name) is not None:
             raise InputError(f"scaling sets {name} itself; give sizes and points")
     given = gather(file, settings)
-    given = {k: v for k, v in given.items() if k not in _FOLLOW_THE_SIZE or settings.get(k) is not None}
+    given = {
+        k: v for k, v in given.items() if k not in _FOLLOW_THE_SIZE or settings.get(k) is not None
+    }
     study = Study(given | {"points": points, "sizes": sizes}, out, resume, overwrite)
     sizes = study.given.pop("sizes", None)
     base = study.settings()
@@ -96,7 +98,9 @@ def scaling(
     with open_workers(scheduler) as workers:
         for number, (size, variant) in enumerate(zip(values, variants, strict=True)):
             report = _one_of(progress, f"{field.label} = {size}", number, len(values))
-            scans.append(Result(size=size, n_md=variant.n_md, **study.scan(variant, workers, report)))
+            scans.append(
+                Result(size=size, n_md=variant.n_md, **study.scan(variant, workers, report))
+            )
     laws = {key: _power_law(scans, key, larger, base.seed) for key in ("sigma_min", "tau_min")}
     return Result(
         settings=study.record, size_name=field.name, scans=scans, extrapolated_size=larger, **laws

@@ -47,7 +47,9 @@ class Study:
         if widths is not None and count is not None:
             raise InputError("give either points or a list of sigma_r, not both")
         self._widths = None if widths is None else SIGMA_R.parse_list(widths, POINTS_LIMIT)
-        self._count = POINTS.parse(len(self._widths or ()) or _USUAL_POINTS if count is None else count)
+        self._count = POINTS.parse(
+            len(self._widths or ()) or _USUAL_POINTS if count is None else count
+        )
 
     def settings(self, **changes: Any) -> Settings:
         settings = resolve(self.given | changes)

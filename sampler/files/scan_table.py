@@ -46,7 +46,9 @@ def read_table(path: Path) -> tuple[list[Result], dict[str, Any]]:
             about = next(row for row in rows if row["format_version"])
             check_format(about["format_version"])
             points = [
-                Result({key: kind(row[key]) if row[key] else None for key, kind in _COLUMNS.items()})
+                Result(
+                    {key: kind(row[key]) if row[key] else None for key, kind in _COLUMNS.items()}
+                )
                 for row in rows
             ]
             return points, dict(json.loads(about["settings"]))

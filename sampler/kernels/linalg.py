@@ -38,7 +38,13 @@ def real_times_complex(real: Array, pairs: Array, out: Array) -> None:
         for i in range(4):
             r0, r1, r2, r3 = real[i, 0], real[i, 1], real[i, 2], real[i, 3]
             for j in range(8):
-                out[i, j] = r0 * pairs[0, j] + r1 * pairs[1, j] + r2 * pairs[2, j] + r3 * pairs[3, j]
+                out[i, j] = (
+                    r0 * pairs[0, j] + r1 * pairs[1, j] + r2 * pairs[2, j] + r3 * pairs[3, j]
+                )
+    elif len(real) == 2:
+        for i in range(2):
+            for j in range(4):
+                out[i, j] = real[i, 0] * pairs[0, j] + real[i, 1] * pairs[1, j]
     else:
         _blas_product(real, pairs, out)
 

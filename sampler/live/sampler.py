@@ -182,7 +182,7 @@ class LiveSampler:
 
     def _sample(self, watched: WatchedChain, length: int, traced: bool) -> None:
         with CORES.turn():
-            block = watched.chain.advance(length, trace=traced)
+            block = watched.sample(length, traced)
             with self._changed:
                 watched.add(block)
 

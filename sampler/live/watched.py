@@ -23,12 +23,12 @@ from sampler.live.cloud import Cloud
 from sampler.live.moves import Move, read_moves
 from sampler.result import Result
 from sampler.settings.fields import CORRELATOR
-from sampler.settings.resolve import Settings
 
 LIVE_BINS = 4096
 _FIRST_MILESTONE, _MILESTONE_RATIO = 16, 1.25
 _POINTS_PER_SECOND = 1500  # Any faster, and the cloud would show only the last instant.
 _RECENT_DRAWS = 2**14
+_TIMED_SECONDS = 0.005
 
 
 class Correlogram(NamedTuple):
@@ -50,12 +50,14 @@ class WatchedChain:
         self._added_at = time.monotonic()
         self._field = chain.state.field
         self._summary: Result | None = None
+        self._seconds_each = 0.0
 
     def look_differently(self, chain: Chain) -> None:
         """Go on with the same draws, but with another observable, plane or measurement."""
         before, now = self.settings, chain.settings
         if now.correlators != before.correlators:
             self.tally.correlators = correlator_history(now, LIVE_BINS)
+            self._seconds_each = 0.0
         if (now.correlators, now.energy) != (before.correlators, before.energy):
             self._recent.clear()
             for _, estimates in self._milestones:
@@ -73,6 +75,17 @@ class WatchedChain:
         """Where the chain stands in the plotted plane."""
         sums = self._field.reshape(-1, self.settings.target.n_sites).sum(axis=0)
         return sums[list(self.chain.plane)]
+
+    def sample(self, length: int, traced: bool) -> Block:
+        """A paced block's time is mostly that of the call, so it is booked at full speed's cost."""
+        block = self.chain.advance(length, trace=traced)
+        long_block = int(_TIMED_SECONDS / self.settings.iteration_seconds)
+        if 2 * length >= long_block:
+            return block
+        if not self._seconds_each:
+            scratch = Chain(self.settings, state=self.chain.state)
+            self._seconds_each = scratch.advance(long_block).cpu_seconds / long_block
+        return block._replace(cpu_seconds=length * self._seconds_each)
 
     def add(self, block: Block) -> None:
         now = time.monotonic()
@@ -93,7 +106,9 @@ class WatchedChain:
             level = level[-_RECENT_DRAWS:, chosen_level(self.settings)].astype(np.float32)
         self._recent.append((block.records[-_RECENT_DRAWS:, FIRST_OBSERVABLE:].copy(), level))
         if len(self._recent) > 32 or len(block.records) > _RECENT_DRAWS / 8:
-            merged = (np.concatenate(part)[-_RECENT_DRAWS:] for part in zip(*self._recent, strict=True))
+            merged = (
+                np.concatenate(part)[-_RECENT_DRAWS:] for part in zip(*self._recent, strict=True)
+            )
             self._recent = deque([(next(merged), next(merged))])
 
     def _estimates(self) -> dict[str, Array]:

@@ -109,9 +109,7 @@ STEPS = _count("steps", "Iterations", "Iterations of each chain, after warm-up."
 _FIELDS = [
     Choice("model", "Model", "The distribution to sample.", MODELS),
     _count("dim", "d", "Number of components of the toy model.", 1, 10**4),
-    Number(
-        "beta", "β", "Toy: stiffness of the well βx². Hubbard: inverse temperature.", 1e-3, 1e3
-    ),
+    Number("beta", "β", "Toy: stiffness of the well βx². Hubbard: inverse temperature.", 1e-3, 1e3),
     Number("u", "U", "Repulsion of two electrons on one site.", 1e-3, 1e3),
     Number("kappa", "κ", "Hopping strength. It scales every bond of the lattice.", 0, 1e3),
     _count("n_t", "N_t", "Number of time slices of the Hubbard model.", 1, 4096),

@@ -111,7 +111,9 @@ def try_shift(
         interface.shift_site(walker.proposal, site, n_sites, shift)
         trace_point(walker, walker.proposal)
     current = walker.status[0]["action"]
-    proposed = interface.shifted_action(model, field, current, site, n_sites, shift, walker.proposal)
+    proposed = interface.shifted_action(
+        model, field, current, site, n_sites, shift, walker.proposal
+    )
     accepted = metropolis(walker, rng, proposed, 0.0, log_jacobian)
     if accepted:
         interface.shift_site(field, site, n_sites, shift)
