@@ -38,7 +38,7 @@ def prepare() -> None:
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:
         live_document(group)
-    gc.freeze()  # Bokeh collects garbage after each closed tab; skipping the modules keeps it short.
+    gc.freeze()  # Bokeh collects garbage after each closed tab; this keeps that short.
 
     def compile_kernels() -> None:
         compile_default()

@@ -90,8 +90,8 @@ class SideFrames:
             frame["correlogram"] = {
                 "curve": packed(np.column_stack([lags, rho])),
                 "caption": caption,
+                "window": np.nan_to_num(window).item(),
             }
-            frame["correlogram"]["window"] = np.nan_to_num(window).item()
         if "correlators" in groups and "correlators" in chain.summary:
             (level,) = chain.summary.correlators
             frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]

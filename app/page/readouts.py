@@ -35,7 +35,7 @@ def readout(chain: WatchedChain) -> dict[str, Any]:
         "radial": (
             f"{settings.update.capitalize()} accepted",
             percent(summary.acceptance.radial),
-            "Share of these updates that were accepted. About 30% is a good rate for the radial one.",
+            "Share of these updates that were accepted. About 30% is good for the radial one.",
         ),
         "crossings": (
             "Crossings",
@@ -45,12 +45,14 @@ def readout(chain: WatchedChain) -> dict[str, Any]:
         "tau": (
             "τ_int",
             with_error(entry.tau_int, entry.tau_int_error),
-            f"Integrated autocorrelation time of {symbol}: 2 τ_int iterations are worth one independent sample.{warning}",
+            f"Integrated autocorrelation time of {symbol}: 2 τ_int iterations are worth one "
+            f"independent sample.{warning}",
         ),
         "speed": (
             "Samples / CPU s",
             DASH if doubtful else compact(speed),
-            f"Independent samples of {symbol} for each second of computing: the figure that decides between methods.{warning}",
+            f"Independent samples of {symbol} for each second of computing at full speed: the "
+            f"figure that decides between methods.{warning}",
         ),
         "mean": (
             f"Mean of {symbol}",

@@ -105,7 +105,8 @@ class Setup:
         try:
             return cls.of({**base, **values}).following_the_size(), []
         except InputError:
-            setup, refused = cls.of(base), {}
+            setup = cls.of(base)
+        refused: dict[str, str] = {}
         names = sorted(values, key=lambda name: name not in ("model", "lattice"))
         for _ in range(2):  # A value can be right only together with a later one.
             for name in [name for name in names if name not in setup.given or name in base]:

@@ -95,7 +95,8 @@ class Visit:
             presets = [(name, preset.title) for name, preset in PRESETS.items()]
             reply["menus"] = {"presets": presets, "max_file_bytes": MAX_FILE_BYTES}
         if self._is_new("setup", self._setup):
-            reply["setup"] = describe_setup(self._setup, self._own_model and self._own_model.name)
+            own_name = self._own_model.name if self._own_model else None
+            reply["setup"] = describe_setup(self._setup, own_name)
             reply["setup"]["view"] = self._view
         if self._setup.page["tab"] == "learn" and self._is_new("lessons", True):
             reply["lessons"] = [

@@ -41,7 +41,7 @@ def _plot(left: int, bottom: int, margin: int = 1, **options: Any) -> Any:
     return plot
 
 
-def _scatter(side: int, ranges: dict[str, Range1d], shared: dict[str, Any]) -> Any:
+def _scatter(side: int, ranges: dict[str, Any], shared: dict[str, Any]) -> Any:
     plot = _plot(_LEFT, _BOTTOM, name=f"scatter{side}", **ranges)
     plot.grid.visible = False
     plot.axis.ticker = shared["ticker"]
@@ -72,7 +72,7 @@ def _scatter(side: int, ranges: dict[str, Range1d], shared: dict[str, Any]) -> A
 
 
 def _marginal(side: int, axis: str, shared_range: Range1d, exact: ColumnDataSource) -> Any:
-    height = Range1d(0, 1, name=f"{axis}_height{side}")
+    height = Range1d(start=0, end=1, name=f"{axis}_height{side}")
     bars = _source(f"{axis}_histogram{side}", "place", "density")
     along = axis == "x"
     ranges = (shared_range, height) if along else (height, shared_range)
@@ -88,7 +88,7 @@ def _marginal(side: int, axis: str, shared_range: Range1d, exact: ColumnDataSour
 
 
 def _planes() -> list[Any]:
-    ranges = {f"{axis}_range": Range1d(-1, 1, name=f"{axis}_range") for axis in "xy"}
+    ranges = {f"{axis}_range": Range1d(start=-1, end=1, name=f"{axis}_range") for axis in "xy"}
     shared = {
         "ticker": FixedTicker(ticks=[], name="ticker"),
         "density": _source("density", "url", "x", "y", "size"),
@@ -107,7 +107,7 @@ def _planes() -> list[Any]:
 
 
 def _chart(name: str, x_label: str, x_scale: str = "linear", y_scale: str = "linear") -> Any:
-    ranges = {f"{axis}_range": Range1d(1, 10, name=f"{name}_{axis}") for axis in "xy"}
+    ranges = {f"{axis}_range": Range1d(start=1, end=10, name=f"{name}_{axis}") for axis in "xy"}
     plot = _plot(62, 40, 10, x_axis_type=x_scale, y_axis_type=y_scale, **ranges)
     plot.min_border_right = 18
     plot.xaxis.axis_label = x_label

@@ -127,7 +127,8 @@ def _section(title: str, result: Result, shown: list[tables.Table]) -> str:
     document = study_document(result).replace("<", "\\u003c")
     return (
         f"<h2>{html.escape(title)}</h2>"
-        f'<section><div></div><div></div><script type="application/json">{document}</script></section>'
+        "<section><div></div><div></div>"
+        f'<script type="application/json">{document}</script></section>'
         + "".join(map(_table_html, shown))
     )
 

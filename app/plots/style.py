@@ -25,9 +25,10 @@ return size > 0 && size < 1e-3 ? tick.toExponential(0) : `${+tick.toPrecision(6)
 _ROUND_TICKS = """
 const [low, high] = [Math.log10(cb_data.start), Math.log10(cb_data.end)]
 const decades = high - low
-const digits = decades > 2.2 ? [1] : decades > 1.4 ? [1, 3] : decades > 0.7 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
-const ticks = []
-for (let power = Math.floor(low); power <= high && ticks.length < 99; power += Math.ceil(decades / 7) || 1) {
+const choices = [[2.2, [1]], [1.4, [1, 3]], [0.7, [1, 2, 5]]]
+const digits = choices.find(([least]) => decades > least)?.[1] ?? [1, 1.5, 2, 3, 5, 7]
+const [ticks, stride] = [[], Math.ceil(decades / 7) || 1]
+for (let power = Math.floor(low); power <= high && ticks.length < 99; power += stride) {
   ticks.push(...digits.map((digit) => digit * 10 ** power))
 }
 return ticks.filter((tick) => cb_data.start <= tick && tick <= cb_data.end)
@@ -62,9 +63,9 @@ def plain_ticks(plot: Any) -> None:
     plot.axis.formatter = CustomJSTickFormatter(code=_PLAIN_TICKS)
     for dimension, (axis,) in enumerate((plot.xaxis, plot.yaxis)):
         if isinstance(axis, LogAxis):
-            axis.ticker = CustomJSTicker(major_code=_ROUND_TICKS)
-            for grid in plot.grid:
-                grid.ticker = axis.ticker if grid.dimension == dimension else grid.ticker
+            ticker = CustomJSTicker(major_code=_ROUND_TICKS)
+            for model in (axis, *(grid for grid in plot.grid if grid.dimension == dimension)):
+                model.update(ticker=ticker)
 
 
 def as_document(plots: list[Any]) -> str:

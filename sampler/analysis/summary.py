@@ -1,4 +1,4 @@
-"""The numbers that describe a set of chains, the same on the page, in the terminal and in Python."""
+"""The numbers that describe some chains, the same on the page, in the terminal and in Python."""
 
 from collections.abc import Sequence
 from typing import Any

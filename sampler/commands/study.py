@@ -73,8 +73,8 @@ class Study:
     def _choose_widths(self, settings: Settings, workers: Workers, progress: Progress) -> list[Any]:
         trials = Adaptation(settings, workers, reporter(progress, "Choosing the range of σ_R"))
         centre = trials.find_sigma_r(settings, _USUAL_ACCEPTANCE)
-        ends = np.clip([centre / _BELOW, centre * _ABOVE], SIGMA_R.low, SIGMA_R.high)
-        widths = np.geomspace(*ends, self._count) if self._count > 1 else [centre]
+        low, high = np.clip([centre / _BELOW, centre * _ABOVE], SIGMA_R.low, SIGMA_R.high)
+        widths = np.geomspace(low, high, self._count) if self._count > 1 else [centre]
         return sorted({significant(width, 3) for width in widths})
 
     def scan(self, settings: Settings, workers: Workers, progress: Progress) -> Result:

@@ -45,7 +45,9 @@ class Generic:
         self._bodies: dict[type, Callable[..., Any]] = {}
         self.__name__, self.__doc__ = default.__name__, default.__doc__
 
-        @overload(self, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+        options: Any = {**OPTIONS, "forceinline": True}
+
+        @overload(self, jit_options=options, strict=False)
         def choose(subject: Any, *rest: Any) -> Callable[..., Any]:
             return self._bodies.get(subject.instance_class, default)
 

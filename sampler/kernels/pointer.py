@@ -17,8 +17,7 @@ def address_of(dispatcher: Any) -> int:
     return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
 
-@intrinsic
-def evaluate_at(typing: Any, address: Any, model: Any, field: Any, out: Any, both: Any) -> Any:
+def _call(typing: Any, address: Any, model: Any, field: Any, out: Any, both: Any) -> Any:
     """Call f(model, field, out, both) -> (S, sign), which writes the gradient if `both`."""
     result, vector = types.UniTuple(types.float64, 2), types.float64[::1]
     arguments = (model, vector, vector, types.boolean)
@@ -33,3 +32,6 @@ def evaluate_at(typing: Any, address: Any, model: Any, field: Any, out: Any, bot
         return value
 
     return result(types.intp, *arguments), generate
+
+
+evaluate_at: Any = intrinsic(_call)

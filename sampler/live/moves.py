@@ -21,7 +21,7 @@ class Move(NamedTuple):
 
 def read_moves(settings: Settings, trace: Array) -> list[Move]:
     moves, start = [], 0
-    for number, end in enumerate(np.flatnonzero(trace["is_outcome"])):
+    for number, end in enumerate(np.flatnonzero(trace["is_outcome"]).tolist()):
         path, outcome, start = trace[start:end], trace[end], end + 1
         moves.append(
             Move(

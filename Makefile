@@ -1,0 +1,52 @@
+PYTHON ?= python3
+PORT ?= 5006
+BIN := .venv/bin
+
+.PHONY: serve test lint wheel paper bench pictures
+
+serve: .venv/.product
+	$(BIN)/panel serve app --address 127.0.0.1 --port $(PORT) --unused-session-lifetime 60000 \
+		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
+
+test: .venv/.dev
+	-$(BIN)/python -m scripts.chromium
+	$(BIN)/pytest
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel: .venv/.dev
+	$(BIN)/python -m scripts.chromium
+	$(BIN)/python -m scripts.check_install wheel
+
+paper: .venv/.dev
+	$(BIN)/python -m scripts.paper
+
+bench: .venv/.bench
+	$(BIN)/python -m scripts.chromium
+	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.updates
+	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.classroom
+
+pictures: .venv/.dev
+	$(BIN)/python -m scripts.chromium
+	$(BIN)/python -m scripts.pictures
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/.product
+
+.venv/.bench: .venv/.dev
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Tools for developing Ergoscope, which the tests and benchmarks share. Not installed."""

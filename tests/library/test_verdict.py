@@ -1,0 +1,46 @@
+import re
+
+import pytest
+
+import sampler
+from tests.support import ODD_LATTICES
+
+
+@pytest.mark.parametrize(
+    "settings, verdict, words",
+    [
+        ({"sigma_r": 0}, "trapped", "settled|leaks"),
+        ({"sigma_r": 0, "chains": 1, "start": "central", "n_md": 40}, "trapped", "exact"),
+        ({"sigma_r": 0, "dim": 64}, "trapped", "settled|leaks"),
+        ({"steps": 50}, "too-short", r"at least [\d,]+ more"),
+        ({"model": "two-site", "steps": 400}, "too-short", "50 τ_int"),
+        ({"trajectory_length": 1000, "n_md": 1}, "stuck", "N_MD"),
+        ({"trajectory_length": 1e-6, "sigma_r": 0, "steps": 200, "dim": 50}, "stuck", "not move"),
+    ],
+)
+def test_faults_are_named(settings, verdict, words):
+    result = sampler.run(**settings)
+    assert result.verdict == verdict
+    assert re.search(words, result.reason)
+
+
+@pytest.mark.parametrize("chains", [1, 4])
+def test_the_default_chain_mixes(chains):
+    verdicts = [sampler.run(seed=seed, chains=chains).verdict for seed in range(20)]
+    assert verdicts.count("mixing") >= 19
+
+
+def test_a_wrong_correlator_is_an_alarm():
+    settings = {"model": "two-site", "n_t": 40, "n_md": 200, "start": "central", "chains": 1}
+    result = sampler.run(sigma_r=0, correlators=True, steps=15_000, **settings)
+    assert result.verdict == "trapped"
+    assert "C(" in result.reason
+
+
+def test_no_crossing_is_no_fault():
+    result = sampler.run(lattice=ODD_LATTICES["pair"], u=0.5, beta=6, steps=3000, start="central")
+    assert (result.crossings, result.verdict) == (0, "mixing")
+
+
+def test_plain_hmc_has_no_radial_acceptance():
+    assert sampler.run(sigma_r=0, steps=10).acceptance.radial is None
