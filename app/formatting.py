@@ -2,6 +2,8 @@
 
 import math
 
+from sampler.analysis.summary import ROUNDING
+
 DASH = "–"
 VERDICT_TITLES = {
     "stuck": "Stuck",
@@ -26,7 +28,7 @@ def number(value: float | None, digits: int = 4) -> str:
 
 def with_error(value: float | None, error: float | None) -> str:
     """Both to the error's second digit."""
-    if value is None or not error:
+    if value is None or not error or error <= ROUNDING:
         return number(value)
     decimals = min(max(0, 1 - math.floor(math.log10(error))), 12)
     return f"{value:,.{decimals}f} ± {error:,.{decimals}f}".replace("-", "−")

@@ -68,6 +68,9 @@ def fit_scan(sigma: Array, tau: Array, errors: Array, seed: int = 0) -> Result:
         kept = slice(1, None) if centre / sigma[0] > sigma[-1] / centre else slice(-1)
         sigma, tau, errors = sigma[kept], tau[kept], errors[kept]
         fit = _LinearFit(_curve_terms(sigma), tau, errors, seed)
+    # An error grows with its own τ_int, which would favour the points that came out low.
+    smooth = np.clip(_curve_terms(sigma) @ fit.best / tau, 0.5, 2)
+    fit = _LinearFit(_curve_terms(sigma), tau, errors * smooth, seed)
     a, b, c = fit.best
     convex = (fit.samples[0] > 0) & (fit.samples[2] > 0)
     if convex.mean() < 0.95 or not sigma[0] < _minimum(a, b, c)[0] < sigma[-1]:

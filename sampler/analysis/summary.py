@@ -14,6 +14,8 @@ from sampler.result import Result, plain
 from sampler.settings.fields import CORRELATOR
 from sampler.settings.resolve import Settings
 
+ROUNDING = 1e-12
+
 
 def level_histories(settings: Settings, tallies: Sequence[Tally], level: int) -> list[History]:
     n_t = settings.hubbard.n_t
@@ -27,7 +29,10 @@ def chosen_level(settings: Settings) -> int:
 
 def _correlator(settings: Settings, tallies: Sequence[Tally], level: int) -> dict[str, Any]:
     histories, exact = level_histories(settings, tallies, level), settings.hubbard.exact_correlators
-    estimate = autocorrelation(histories, "zero-crossing").estimate  # As in the paper.
+    lags, *_, estimate = autocorrelation(histories, "zero-crossing")  # As in the paper.
+    if tallies[0].observables.moments()[1].any() and len(lags):
+        # The field moves, so a constant value is one that symmetry fixes: C(0) = ½ at energy 0.
+        estimate.error[np.isnan(estimate.error)] = ROUNDING
     return {
         "energy": settings.hubbard.energies[level],
         **estimate._asdict(),

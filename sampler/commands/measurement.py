@@ -8,7 +8,7 @@ from sampler.result import Result
 from sampler.runs.workers import Ensemble, Workers
 from sampler.settings.resolve import Settings
 
-_SECONDS_PER_CHAIN = 0.7
+_SECONDS_PER_CHAIN = 1.2
 _MOST_DOUBLINGS = 3
 
 

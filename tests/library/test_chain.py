@@ -65,6 +65,6 @@ def test_measuring_correlators_changes_no_draw():
 
 
 def test_divergences_are_rejected_and_counted():
-    result = sampler.run(beta=1000, trajectory_length=1e4, n_md=100, steps=100)
+    result = sampler.run(beta=1000, trajectory_length=1e4, n_md=200, steps=100)
     assert (result.divergences, result.acceptance.hmc) == (400, 0)
     assert np.isfinite(result.observables.l1_norm.mean)

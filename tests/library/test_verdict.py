@@ -3,7 +3,6 @@ import re
 import pytest
 
 import sampler
-from tests.support import ODD_LATTICES
 
 
 @pytest.mark.parametrize(
@@ -38,7 +37,7 @@ def test_a_wrong_correlator_is_an_alarm():
 
 
 def test_no_crossing_is_no_fault():
-    result = sampler.run(lattice=ODD_LATTICES["pair"], u=0.5, beta=6, steps=3000, start="central")
+    result = sampler.run(model="two-site", u=0.05, beta=6, steps=3000, start="central")
     assert (result.crossings, result.verdict) == (0, "mixing")
 
 

@@ -1,0 +1,59 @@
+import json
+import tracemalloc
+
+import arviz
+import numpy as np
+import pytest
+import xarray
+
+import sampler
+
+
+def test_xarray_and_arviz_read_it(tmp_path):
+    path = tmp_path / "run.nc"
+    result = sampler.run(model="two-site", n_t=2, steps=2000, seed=7, correlators=True, out=path)
+    with xarray.open_datatree(path) as tree:
+        assert dict(tree["posterior"].sizes) == {"chain": 4, "draw": 2000}
+        assert "field" not in tree["posterior"]
+        assert tree["sample_stats"]["hmc_accepted"].mean() == pytest.approx(result.acceptance.hmc)
+        assert tree["correlators"]["mean"][0].values.tolist() == result.correlators[0].mean
+        assert (tree.attrs["format_version"], tree.attrs["seed"]) == (1, 7)
+        assert tree.attrs["ergoscope_version"] == sampler.__version__
+        assert json.loads(tree.attrs["settings"]) == result.settings
+    summary = arviz.summary(arviz.from_netcdf(path), round_to=8)
+    assert summary["mean"]["l1_norm"] == pytest.approx(result.observables.l1_norm.mean)
+    assert [entry.name for entry in tmp_path.iterdir()] == ["run.nc"]
+
+
+def test_fields_and_thinning(tmp_path):
+    settings = {"model": "four-site", "n_t": 3, "steps": 101, "chains": 2}
+    sampler.run(out=tmp_path / "all.nc", **settings)
+    sampler.run(out=tmp_path / "some.nc", fields=True, thin=10, **settings)
+    every, some = (xarray.load_dataset(tmp_path / n, group="posterior") for n in ("all.nc", "some.nc"))
+    assert some["field"].shape == (2, 11, 3, 4)
+    assert np.allclose(abs(some["field"]).sum(["slice", "site"]), every["l1_norm"][:, ::10])
+
+
+@pytest.mark.parametrize("command", [sampler.run, sampler.scan, sampler.tune, sampler.export])
+def test_no_file_is_overwritten_unasked(command, tmp_path):
+    path, settings = tmp_path / "mine", {"model": "two-site", "n_t": 1, "steps": 10}
+    path.write_text("precious")
+    with pytest.raises(sampler.InputError, match="exists"):
+        command(out=path, **settings)
+    if command in (sampler.run, sampler.scan):
+        with pytest.raises(sampler.InputError, match="so it stays"):
+            command(out=path, resume=True, **settings)
+    assert path.read_text() == "precious"
+    command(out=path, overwrite=True, **settings)
+    assert b"format_version" in path.read_bytes()
+
+
+def test_memory_does_not_grow_with_the_run(tmp_path):
+    def peak(steps):
+        tracemalloc.start()
+        sampler.run(steps=steps, chains=1, n_md=2, out=tmp_path / "run.nc", overwrite=True)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(4_000_000) < peak(1_000_000) + 2**24  # The further draws take 216 MB.
