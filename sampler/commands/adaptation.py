@@ -54,7 +54,7 @@ class Adaptation:
         """For a Gaussian σ_R ∝ 1/tan(π/2 × acceptance), and nearly so for the rest: iterate."""
         width = settings.sigma_r or settings.with_update(settings.update).sigma_r or 1.0
         # Several updates to a trajectory count more proposals at little cost.
-        settings = settings.but(n_radial=1)
+        settings = settings.but(n_radial=1, sigma_r=width)
         settings = settings.but(n_radial=max(1, min(settings.n_md, 8) // settings.n_jump_proposals))
         settled: list[float] = []
         for _ in range(4 * _WIDTH_ROUNDS):

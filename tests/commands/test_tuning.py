@@ -28,7 +28,7 @@ def test_a_target_out_of_reach_is_said_to_be():
 
 
 def test_tuning_survives_divergences():
-    settings = {"beta": 1000, "trajectory_length": 20, "n_md": 200, "chains": 1}
+    settings = {"beta": 1000, "trajectory_length": 40, "n_md": 200, "chains": 1}
     assert sampler.run(steps=10, **settings).divergences
     assert sampler.tune(**settings).acceptance.hmc > 0.3
 

@@ -91,7 +91,7 @@ def test_a_single_site():
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not text"),
         pytest.param(b"0 1\n" * 2**19, "limit of 1 MiB", id="large"),
         pytest.param(ISLE + LAUGHS, "aliases", id="aliases"),
-        pytest.param("adjacency: " + "[" * 5000, "nested", id="nesting"),
+        pytest.param("adjacency: " + "[" * 5000, "nest", id="nesting"),
         (ISLE.replace("[3, 2]", "[4, 2]"), "line 7.* out of range"),
         (ISLE.replace("[3, 2]", "[2, 2]"), "line 7.* itself"),
         (ISLE.replace("9,", ".inf,"), "line 9.* finite"),

@@ -1,0 +1,54 @@
+"""Reading the page as a user does."""
+
+from playwright.sync_api import expect
+
+from scripts.serving import frames_drawn
+
+
+def side(tab, number):
+    return tab.locator(f'.side[data-side="{number}"]')
+
+
+def figure(tab, number, name):
+    """The first number of a readout, or NaN while it shows none."""
+    text = side(tab, number).locator(f".numbers .{name} dd").inner_text()
+    digits = text.split()[0].rstrip("%").replace(",", "").replace("−", "-")
+    return float("nan") if digits == "–" else float(digits)
+
+
+def expect_verdict(tab, number, title):
+    expect(side(tab, number).locator(".verdict strong")).to_have_text(title)
+
+
+def wait_for_frames(tab, count=1):
+    goal = frames_drawn(tab) + count
+    while frames_drawn(tab) < goal:
+        tab.locator(f'.page[data-frames]:not([data-frames="{frames_drawn(tab)}"])').wait_for()
+
+
+def drag(tab, name, share):
+    """Pull a slider with the mouse to this share of its length."""
+    box = tab.locator(f'[data-slider="{name}"] input[type=range]').bounding_box()
+    middle = box["y"] + box["height"] / 2
+    tab.mouse.move(box["x"] + box["width"] / 2, middle)
+    tab.mouse.down()
+    tab.mouse.move(box["x"] + share * box["width"], middle, steps=4)
+    tab.mouse.up()
+
+
+def enter(tab, label, text):
+    box = tab.get_by_label(label, exact=True)
+    box.fill(text)
+    box.press("Enter")
+
+
+def download(tab, button):
+    with tab.expect_download() as event:
+        button.click()
+    return event.value.path()
+
+
+def upload(tab, label, name, content):
+    with tab.expect_file_chooser() as event:
+        tab.get_by_role("button", name=label).click()
+    event.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})

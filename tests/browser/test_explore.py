@@ -1,0 +1,123 @@
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from scripts.serving import LAPTOP, PROJECTOR, plot_data
+from tests.browser.looking import drag, enter, expect_verdict, figure, side, upload, wait_for_frames
+from tests.support import wait_for
+
+
+def reach(tab, number):
+    return np.abs(plot_data(tab, f"points{number}")["x"]).max(initial=0)
+
+
+def test_it_opens_on_the_contrast_and_fits_the_screen(visit):
+    widths = []
+    for size in (LAPTOP, PROJECTOR):
+        tab = visit(size=size)
+        expect_verdict(tab, 0, "Trapped")
+        expect_verdict(tab, 1, "Mixing")
+        assert reach(tab, 0) < np.pi / 2 < reach(tab, 1)
+        for part in tab.locator(".side, #below, [data-slider], .numbers dd").all():
+            expect(part).to_be_in_viewport(ratio=1)
+        top, scatter, right = tab.evaluate(
+            "Bokeh.index.roots.filter(v => v.frame).slice(0, 3).map(v => v.frame.bbox.box)"
+        )
+        assert (top["x"], top["width"]) == (scatter["x"], scatter["width"])
+        assert (right["y"], right["height"]) == (scatter["y"], scatter["height"])
+        widths.append(scatter["width"])
+        tab.close()
+    assert widths[1] > 1.3 * widths[0]
+
+
+def test_the_three_sliders(visit):
+    tab = visit()
+    expect_verdict(tab, 1, "Mixing")
+    drag(tab, "sigma_r", 0.1)
+    wait_for(lambda: figure(tab, 1, "radial") > 85)
+    wait_for(lambda: 0 < np.ptp(plot_data(tab, "points1")["x"] or [0]) < np.pi)
+    drag(tab, "sigma_r", 0)
+    expect(tab.get_by_label("σ_R value")).to_have_value("off")
+    drag(tab, "n_md", 0)
+    wait_for(lambda: figure(tab, 0, "hmc") < 70 and figure(tab, 0, "crossings") > 0)
+    wait_for(lambda: reach(tab, 0) > np.pi / 2)
+    before = plot_data(tab, "density")
+    drag(tab, "beta", 1)
+    wait_for(lambda: figure(tab, 0, "exact") < 0.6)
+    after = plot_data(tab, "density")
+    assert after["url"] != before["url"]
+    assert after["size"] < before["size"]
+    expect(tab).to_have_url(re.compile("beta=4&.*n_md=1&sigma_r=0&"))
+
+
+def test_typing_links_and_tabs_of_their_own(visit):
+    tab, other = visit("model=two-site&n_t=1&beta=nan&n_md=17"), visit()
+    expect(tab.get_by_role("alert")).to_contain_text("beta must be a number")
+    expect(tab.get_by_label("N_MD value")).to_have_value("17")
+    enter(tab, "σ_R value", "-2")
+    expect(tab.get_by_role("alert")).to_contain_text("sigma_r must be")
+    expect(tab.get_by_label("σ_R value")).to_have_value("1.8")
+    enter(tab, "σ_R value", "0.25")
+    expect(tab).to_have_url(re.compile("sigma_r=0.25"))
+    tab.reload()
+    expect(tab.get_by_label("σ_R value")).to_have_value("0.25")
+    expect(other.get_by_label("σ_R value")).to_have_value("1.75")
+
+
+def test_keys_steps_and_a_clicked_start(visit):
+    tab = visit()
+    wait_for_frames(tab, 2)
+    tab.keyboard.press("Space")
+    expect(tab.locator("#play")).to_have_text("Play")
+    scatter = side(tab, 0).locator(".scatter")
+    frame = scatter.bounding_box()["width"] - 47
+    scatter.click(position={"x": 46 + frame * (0.5 + np.pi / 14.8), "y": 1 + frame / 2})
+    expect(tab.locator("#status")).to_have_text("0 iterations")
+    tab.keyboard.press("ArrowRight")
+    expect(tab.locator("#status")).to_have_text("1 iterations")
+    expect(tab.locator(".move")).to_contain_text(["ΔH", "dγ", "ΔH"])
+    for number in (0, 1):
+        marks = plot_data(tab, f"paths{number}")
+        start = marks["xs"][number][0], marks["ys"][number][0]  # On the right, after the ray.
+        assert start == pytest.approx((np.pi, 0), abs=0.15)
+    assert len(plot_data(tab, "paths0")["xs"][0]) == 13
+
+
+def test_other_updates_colours_and_the_correlogram(visit):
+    tab = visit("dim=8&pace=10000")
+    tab.get_by_label("Left side").select_option("site-radial")
+    tab.get_by_label("Right side").select_option("winding")
+    expect(side(tab, 1)).to_contain_text("Winding accepted")
+    for number in (0, 1):
+        expect_verdict(tab, number, "Mixing")
+    tab.get_by_label("Colour").select_option("sector")
+    wait_for(lambda: len(set(plot_data(tab, "points1")["colour"])) == 4)
+    tab.get_by_role("tab", name="Autocorrelation").click()
+    wait_for(lambda: plot_data(tab, "rho0").get("y", [])[:1] == [1])
+
+
+def test_lattices(visit):
+    tab = visit("preset=perylene-4")
+    expect(side(tab, 0)).to_contain_text("No exact answer")
+    tab.get_by_role("button", name="Site 7", exact=True).click()
+    expect(tab).to_have_url(re.compile("site_x=7"))
+    assert plot_data(tab, "density")["url"] == []
+    upload(tab, "Upload a lattice", "ring.txt", b"0 1\n1 2\n2 0")
+    expect(tab.get_by_role("alert")).to_contain_text("sign problem")
+    upload(tab, "Upload a lattice", "<b>chain.txt", "1;2\r\n2;3".encode("utf-16"))
+    expect(tab.get_by_label("Model").locator(":checked")).to_have_text("<b>chain")
+    wait_for(lambda: plot_data(tab, "density")["url"])
+    tab.reload()
+    expect(tab.locator("#lattice g")).to_have_count(3)
+
+
+def test_the_correlator_figure(visit):
+    tab = visit("tab=correlators")
+    tab.get_by_role("button", name="Show the paper's figure").click()
+    expect(tab.locator("#correlators .verdict").first).to_contain_text("misses the exact 0.4")
+    assert plot_data(tab, "exact_values")["y"][0] == pytest.approx(0.467517, abs=1e-6)
+    assert plot_data(tab, "differences0")["high"][0] < 0
+    tab.get_by_label("Energy").select_option(index=1)
+    wait_for(lambda: plot_data(tab, "exact_values")["y"][0] > 0.53)

@@ -1,0 +1,61 @@
+"""Ways of serving, and what happens when tabs or the server go away."""
+
+import signal
+import sys
+
+import psutil
+from playwright.sync_api import expect
+
+from scripts.serving import ERGOSCOPE, plot_data, serving
+from tests.browser.looking import expect_verdict, wait_for_frames
+from tests.support import wait_for
+
+
+def panel_serve(*apps):
+    where = "--address", "127.0.0.1", "--allow-websocket-origin", "127.0.0.1:{port}"
+    return serving([sys.executable, "-m", "panel", "serve", *apps, *where, "--port", "{port}"])
+
+
+def test_panel_serve_rests_when_hidden_and_ends_on_ctrl_c(visit):
+    with panel_serve("app") as server:
+        tab, process = visit("pace=full", url=server.url), psutil.Process(server.process.pid)
+        expect_verdict(tab, 1, "Mixing")
+        # A headless tab cannot be hidden. This is what hiding does to it.
+        tab.evaluate("""() => {
+            const [real, held] = [requestAnimationFrame, []]
+            window.requestAnimationFrame = (callback) => held.push(callback)
+            window.show = () => held.map((callback) => (window.requestAnimationFrame = real)(callback))
+        }""")
+        wait_for(lambda: process.cpu_percent(0.5) < 10)
+        tab.evaluate("void show()")
+        wait_for_frames(tab, 3)
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+        expect(tab.get_by_role("alert")).to_contain_text("connection to the server is lost")
+
+
+def test_a_newcomer_waits_for_a_seat(visit):
+    with serving([*ERGOSCOPE, "serve", "--max-visitors", "1"]) as server:
+        first = visit(url=server.url)
+        wait_for_frames(first)
+        second = visit("dim=3", url=server.url)
+        expect(second.get_by_role("alert")).to_contain_text("seats on this server are taken")
+        first.close()
+        expect(second.get_by_label("d", exact=True)).to_have_value("3")
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+
+
+def test_an_own_model_and_its_failure(visit, tmp_path):
+    (tmp_path / "failing.py").write_text(
+        "import sampler\nfrom app.dashboard import dashboard\n"
+        "def action(x):\n    if abs(x[0]) > 6:\n        raise ValueError('too far')\n"
+        "    return x[0] ** 2 / 2 + x[1] ** 2 / 2 + x[2] ** 2 / 2\n"
+        "dashboard(sampler.Model(action, lambda x: x, 3)).servable()"
+    )
+    with panel_serve("assets/two_rings.py", str(tmp_path / "failing.py")) as server:
+        tab = visit(url=server.url.replace("/app", "/two_rings"))
+        expect_verdict(tab, 1, "Mixing")
+        assert plot_data(tab, "density")["url"]
+        tab = visit(url=server.url.replace("/app", "/failing"))
+        expect(tab.locator(".waiting").first).to_contain_text("stopped: ValueError: too far")

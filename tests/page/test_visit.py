@@ -1,0 +1,98 @@
+"""The server's side of the page, without a browser."""
+
+import base64
+import json
+
+import pytest
+
+from app.page.presets import PRESETS
+from app.page.room import ROOM
+from app.page.visit import Visit
+from app.plots.live import GROUPS
+from app.server import listening_plan
+from scripts.serving import ROOT
+from tests.support import wait_for
+
+
+def ask(visit, *actions):
+    reply = visit.answer({"actions": actions, "groups": list(GROUPS)})
+    return json.loads(json.dumps(reply, allow_nan=False))
+
+
+def upload(kind, text):
+    return "upload", kind, "mine.txt", base64.b64encode(text.encode()).decode()
+
+
+def wait_for_frame(visit, *actions):
+    assert ask(visit, *actions)["problems"] == []
+
+    def frame():
+        reply = ask(visit)
+        assert reply["status"]["phase"] != "failed", reply["status"]["error"]
+        return reply.get("iterations", "0") != "0" and reply
+
+    return wait_for(frame)
+
+
+@pytest.fixture
+def visit():
+    visit = Visit({}, lambda: True)
+    yield visit
+    visit.leave()
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_preset_runs(visit, preset):
+    assert ask(visit, ("preset", preset))["setup"]["preset"] == preset
+    left, right = wait_for_frame(visit)["sides"]
+    assert left["rows"]["radial"][1] == "–" != right["rows"]["radial"][1]
+
+
+@pytest.mark.parametrize("model", ["toy", "two-site", "four-site", "perylene"])
+def test_every_slider_runs_at_both_ends(visit, model):
+    controls = ask(visit, ("set", {"model": model, "seed": 1}), ("set", {"pace": "full"}))
+    for name in ("sigma_r", "n_md", "beta"):
+        slider = controls["setup"]["controls"][name]
+        for value in (*slider["span"], slider["value"]):
+            assert len(wait_for_frame(visit, ("set", {name: value}))["sides"]) == 2
+
+
+@pytest.mark.parametrize(
+    "action, words",
+    [
+        (("set", {"lattice": str(ROOT / "assets/naphthalene.txt")}), "comes as an upload"),
+        (upload("run", f"lattice = '{ROOT / 'assets/naphthalene.txt'}'"), "cannot open"),
+        (upload("lattice", "0 1\n1 1"), "line 2"),
+        (upload("lattice", "".join(f"{n} {n + 1}\n" for n in range(999))), "the page takes"),
+        (("set", {"n_md": "many"}), "n_md must be"),
+        (("job", "run", {"steps": "1e9"}), "50 MiB"),
+        (("download", "nsl", "nsl.yml"), "not the toy model"),
+    ],
+)
+def test_a_refusal_changes_nothing(visit, action, words):
+    before = ask(visit, ("set", {"beta": 0.3}))["setup"]
+    reply = ask(visit, action)
+    assert words in reply["problems"][0]
+    assert reply["setup"] == before
+
+
+def test_a_job_writes_no_file_that_the_browser_names(visit, tmp_path):
+    ask(visit, ("job", "run", {"steps": "10", "out": str(tmp_path / "x"), "file": "run.toml"}))
+    view = wait_for(lambda: (view := ask(visit)["jobs"].get("run", {})).get("files") and view)
+    assert view["files"] == ["run.nc"]
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_room_refuses_until_a_seat_is_free(visit, monkeypatch):
+    monkeypatch.setattr(ROOM, "seats", 1)
+    earlier = Visit({}, lambda: True)
+    assert "full" not in ask(earlier)
+    assert ask(visit)["full"] == 1
+    earlier.is_connected = lambda: False
+    assert "full" not in ask(visit)
+
+
+def test_only_a_classroom_listens_beyond_loopback():
+    assert listening_plan(None, False, ()) == ("127.0.0.1", ["127.0.0.1", "localhost"])
+    address, names = listening_plan(None, True, ["hall.example"])
+    assert (address, names[0]) == ("0.0.0.0", "hall.example")
