@@ -125,7 +125,7 @@ class Visit:
                 reply["sides"] = [
                     s.frame(c, groups) for s, c in zip(self._sides, chains, strict=True)
                 ]
-                reply["iterations"] = number(chains[0].tally.iterations)
+                reply["iterations"] = number(min(chain.tally.iterations for chain in chains))
             if sampler.phase == READY and not chains[-1].tally.iterations and sampler.playing:
                 return _SOON_MS
             return (

@@ -75,4 +75,4 @@ def overridden(stored: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str,
     update = stored.get("update", Settings.update)
     if given.get("update", update) != update:
         void.add("sigma_r")  # Each update has a width of its own, or none.
-    return {name: value for name, value in stored.items() if name not in void} | given
+    return {k: v for k, v in stored.items() if k not in void and v is not None} | given

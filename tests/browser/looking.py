@@ -50,5 +50,5 @@ def download(tab, button):
 
 def upload(tab, label, name, content):
     with tab.expect_file_chooser() as event:
-        tab.get_by_role("button", name=label).click()
+        tab.get_by_role("button", name=f"{label}…", exact=True).click()
     event.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})

@@ -23,7 +23,8 @@ def test_it_opens_on_the_contrast_and_fits_the_screen(visit):
         for part in tab.locator(".side, #below, [data-slider], .numbers dd").all():
             expect(part).to_be_in_viewport(ratio=1)
         top, scatter, right = tab.evaluate(
-            "Bokeh.index.roots.filter(v => v.frame).slice(0, 3).map(v => v.frame.bbox.box)"
+            """[".top", ".scatter", ".right"].map((part) =>
+                Bokeh.index.roots.find((view) => view.el.closest(part)).frame.bbox.box)"""
         )
         assert (top["x"], top["width"]) == (scatter["x"], scatter["width"])
         assert (right["y"], right["height"]) == (scatter["y"], scatter["height"])

@@ -94,3 +94,12 @@ def test_a_killed_scan_keeps_its_points(tmp_path):
     assert 2 <= len(kept) < 7
     assert "dim was 2" in ergoscope(*words, "--out", out, "--resume", "--dim", 3).stderr
     assert ergoscope_json(*words, "--out", out, "--resume") == ergoscope_json(*words)
+
+
+def test_a_resumed_scan_still_lengthens_its_short_points(tmp_path, monkeypatch):
+    monkeypatch.setattr("sampler.commands.study.usual_steps", lambda _: 100)
+    out = tmp_path / "scan.csv"
+    whole = sampler.scan(sigma_r=[0.3, 0.5], out=out)
+    out.write_text("\n".join(out.read_text().splitlines()[:2]))
+    assert sampler.scan(out=out, resume=True) == whole
+    assert whole.points[1].steps > 100
