@@ -10,6 +10,18 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.kernels.jit import inlined, kernel, with_runtime
+from sampler.kernels.tile import TILE_COLUMNS, TILE_ROWS, multiply_tile
+
+_LARGEST_TILED = 48  # Past it, BLAS is as fast.
+_CACHE_LINE = 64
+
+
+def aligned_matrices(*shape: int) -> Array:
+    """Complex zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * 16
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(complex).reshape(shape)
 
 
 @inlined
@@ -34,14 +46,13 @@ def subtract_multiple(row: Array, factor: complex, other: Array) -> None:
 @inlined
 def real_times_complex(real: Array, pairs: Array, out: Array) -> None:
     """out = real @ pairs, with complex matrices viewed as rows of (re, im) pairs."""
-    if len(real) == 4:  # Fixed bounds unroll; a call into BLAS would cost more than the product.
-        for i in range(4):
-            r0, r1, r2, r3 = real[i, 0], real[i, 1], real[i, 2], real[i, 3]
-            for j in range(8):
-                out[i, j] = (
-                    r0 * pairs[0, j] + r1 * pairs[1, j] + r2 * pairs[2, j] + r3 * pairs[3, j]
-                )
-    elif len(real) == 2:
+    n = len(real)
+    if TILE_ROWS <= n <= _LARGEST_TILED:
+        for row in range(0, n, TILE_ROWS):
+            for column in range(0, 2 * n, TILE_COLUMNS):  # The last tiles may overlap others.
+                start = min(row, n - TILE_ROWS), min(column, 2 * n - TILE_COLUMNS)
+                multiply_tile(real, pairs, out, start[0], start[1])
+    elif n == 2:
         for i in range(2):
             for j in range(4):
                 out[i, j] = real[i, 0] * pairs[0, j] + real[i, 1] * pairs[1, j]

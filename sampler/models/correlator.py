@@ -31,7 +31,7 @@ class CorrelatorData(NamedTuple):
 
 def correlator_data(modes: Array, levels: Array, n_t: int) -> CorrelatorData:
     n = len(modes)
-    sink, sources = np.zeros((n, n), complex), np.zeros((n_t, n, n), complex)
+    sink, sources = linalg.aligned_matrices(n, n), linalg.aligned_matrices(n_t, n, n)
     return CorrelatorData(
         projector=np.ascontiguousarray(modes.T),
         levels=levels,

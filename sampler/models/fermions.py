@@ -58,7 +58,7 @@ def fermion_data(
     segments = math.ceil(factors / longest)
 
     def matrices(*count: int) -> Array:
-        return np.zeros((*count, n, n), complex)
+        return linalg.aligned_matrices(*count, n, n)
 
     y, z, rotated = matrices(factors + 1), matrices(factors if keep_z else 1), matrices()
     data = FermionData(

@@ -35,9 +35,20 @@ def test_a_scan_survives_a_killed_worker(client):
 
 
 def test_the_command_line_gives_the_same_run(client, tmp_path):
-    words = "run", "--lattice", "assets/naphthalene.txt", "--n-t", 8, "--steps", 300, "--correlators"
+    words = (
+        "run",
+        "--lattice",
+        "assets/naphthalene.txt",
+        "--n-t",
+        8,
+        "--steps",
+        300,
+        "--correlators",
+    )
     there = ergoscope_json(*words, "--out", tmp_path / "a", "--scheduler", client.scheduler.address)
-    assert without_timings(there) == without_timings(ergoscope_json(*words, "--out", tmp_path / "b"))
+    assert without_timings(there) == without_timings(
+        ergoscope_json(*words, "--out", tmp_path / "b")
+    )
 
 
 def test_an_own_model_travels(client):

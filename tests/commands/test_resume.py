@@ -49,7 +49,9 @@ def test_kill_and_interrupt(tmp_path, unbroken):
         assert ("--resume" in message) == (blow == signal.SIGINT)
     assert not out.exists()
     assert "unfinished run" in ergoscope(*RUN, "--out", out).stderr
-    assert "seed was 0 and is now 1" in ergoscope(*RUN, "--out", out, "--resume", "--seed", 1).stderr
+    assert (
+        "seed was 0 and is now 1" in ergoscope(*RUN, "--out", out, "--resume", "--seed", 1).stderr
+    )
     assert contents(out, ergoscope_json("run", "--out", out, "--resume")) == unbroken
     assert contents(out, ergoscope_json(*RUN, "--out", out, "--resume")) == unbroken
     assert [path.name for path in tmp_path.iterdir()] == ["run.nc"]

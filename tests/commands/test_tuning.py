@@ -44,7 +44,10 @@ def test_the_ranking_leaves_out_what_cannot_be_trusted():
 def test_a_scan_finds_the_published_minimum():
     seen = []
     result = sampler.scan(
-        model="two-site", n_t=1, steps=20_000, progress=lambda e: seen.append(len(e.get("points", ())))
+        model="two-site",
+        n_t=1,
+        steps=20_000,
+        progress=lambda e: seen.append(len(e.get("points", ()))),
     )
     fit = result.fit
     assert set(seen) >= {0, 5, 10}

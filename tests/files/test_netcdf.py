@@ -29,7 +29,9 @@ def test_fields_and_thinning(tmp_path):
     settings = {"model": "four-site", "n_t": 3, "steps": 101, "chains": 2}
     sampler.run(out=tmp_path / "all.nc", **settings)
     sampler.run(out=tmp_path / "some.nc", fields=True, thin=10, **settings)
-    every, some = (xarray.load_dataset(tmp_path / n, group="posterior") for n in ("all.nc", "some.nc"))
+    every, some = (
+        xarray.load_dataset(tmp_path / n, group="posterior") for n in ("all.nc", "some.nc")
+    )
     assert some["field"].shape == (2, 11, 3, 4)
     assert np.allclose(abs(some["field"]).sum(["slice", "site"]), every["l1_norm"][:, ::10])
 

@@ -81,4 +81,6 @@ def test_the_trajectory_follows_the_couplings_unless_set():
 
 def test_kappa_scales_a_hopping_matrix():
     scaled = resolve({"lattice": [[0, 0.5], [0.5, 0]], "kappa": 2}).target
-    assert scaled.exact_means() == pytest.approx(resolve({"model": "two-site"}).target.exact_means())
+    assert scaled.exact_means() == pytest.approx(
+        resolve({"model": "two-site"}).target.exact_means()
+    )
