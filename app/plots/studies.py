@@ -1,6 +1,7 @@
 """The plots of a scan and of a scaling study, for the page and for an offline HTML file."""
 
 import html
+import re
 import threading
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from sampler.version import FORMAT_VERSION, __version__
 
 _DATA, _FIT = "#00356b", SIDES[1]
 _GENERATOR = '<meta name="generator" content="Ergoscope'
+_AXIS_LABELS = {"σ_R": "σʀ", "τ_int": "τᵢₙₜ", "σ_min": "σₘᵢₙ", "τ_min": "τₘᵢₙ", "N_t": "Nₜ"}
 _rendering = threading.Lock()  # HoloViews keeps its options in globals.
 
 
@@ -45,6 +47,7 @@ def _measured(
 def _render(layers: list[Any], x_label: str, y_label: str, legend: str, **options: Any) -> Any:
     options = {"logx": True, "logy": True, "show_grid": True, "default_tools": []} | options
     overlay = hv.Overlay(layers or [hv.Curve([(1, np.nan)])])
+    x_label, y_label = (_AXIS_LABELS.get(label, label) for label in (x_label, y_label))
     overlay = overlay.opts(xlabel=x_label, ylabel=y_label, responsive=True, title="", **options)
     plot = dress(hv.render(overlay, backend="bokeh"))
     plot.update(output_backend="canvas", tools=[], min_border_right=14)
@@ -63,7 +66,9 @@ def _scan_plots(result: Result) -> list[Any]:
         layers += [
             band.opts(color=_FIT, alpha=0.2, line_alpha=0),
             hv.Curve((sigma, tau), label="a/σ² + b + cσ").opts(color=_FIT),
-            hv.VLine(fit.sigma_min).opts(color=INK, line_dash="dashed", line_width=1.5),
+            hv.Curve([(fit.sigma_min, fit.tau_min / 100), (fit.sigma_min, fit.tau_min)]).opts(
+                color=INK, line_dash="dashed", line_width=1.5
+            ),
         ]
     for trusted, label, colour in ((True, "measured", _DATA), (False, "not trusted", MUTED)):
         rows = [(p.sigma_r, p.tau_int, p.tau_int_error) for p in points if p.trusted == trusted]
@@ -115,18 +120,22 @@ def study_document(result: Result) -> str:
         )
 
 
+def _typeset(text: str) -> str:
+    return re.sub(r"([στ]|\bN)_(R|MD|t|int|min)\b", r"\1<sub>\2</sub>", html.escape(text))
+
+
 def _table_html(table: tables.Table) -> str:
     def row(tag: str, cells: list[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{_typeset(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     rows = row("th", table.heads) + "".join(row("td", cells) for cells in table.rows)
-    return f"<table>{rows}</table>" + "".join(f"<p>{html.escape(n)}</p>" for n in table.notes)
+    return f"<table>{rows}</table>" + "".join(f"<p>{_typeset(n)}</p>" for n in table.notes)
 
 
 def _section(title: str, result: Result, shown: list[tables.Table]) -> str:
     document = study_document(result).replace("<", "\\u003c")
     return (
-        f"<h2>{html.escape(title)}</h2>"
+        f"<h2>{_typeset(title)}</h2>"
         "<section><div></div><div></div>"
         f'<script type="application/json">{document}</script></section>'
         + "".join(map(_table_html, shown))
@@ -143,18 +152,18 @@ def study_html(result: Result) -> str:
         )
     else:
         body = _section(f"Scan of {observable}", result, tables.scan_tables(result))
-    title = html.escape(tables.describe(result.settings))
+    title = tables.describe(result.settings)
     bokeh = "\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)
     return f"""<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8">
 {_GENERATOR} {__version__}"><meta name="format_version" content="{FORMAT_VERSION}">
-<title>{title}</title>
+<title>{html.escape(title)}</title>
 <style>
 body {{ font: 15px {FONT}; color: {INK}; max-width: 1100px; margin: 2em auto; padding: 0 1em }}
-section {{ display: flex; gap: 1em }} section div {{ flex: 1; height: 380px; min-width: 0 }}
+section {{ display: flex; gap: 1em }} section > :nth-child(-n + 2) {{ flex: 1; height: 380px; min-width: 0 }}
 table {{ margin: 1em 0 }} th, td {{ padding: 2px 1.5em 2px 0; text-align: left }}
 </style>
-<h1>{title}</h1>{body}
+<h1>{_typeset(title)}</h1>{body}
 <script>{bokeh}</script>
 <script>
 for (const section of document.querySelectorAll("section")) {{

@@ -1,0 +1,75 @@
+"""A full room, and what 100 closed tabs leave behind. With `endurance`, 15 minutes at full speed."""
+
+import asyncio
+import sys
+import time
+
+import numpy as np
+import psutil
+
+from benchmarks.timing import print_heads, print_row
+from benchmarks.visitor import Visitor
+from scripts.serving import serving
+
+VISITORS, WATCH_SECONDS = 30, 45
+_CLEAN_UP_SECONDS = 100  # Bokeh keeps a closed tab's session for a minute or more.
+
+
+def _usage(server: psutil.Process) -> tuple[int, str]:
+    return server.num_threads(), f"{server.memory_info().rss / 2**20:.0f}"
+
+
+async def crowd(url: str, name: str, query: str, heavy: bool) -> None:
+    visitors = [Visitor(url, query) for _ in range(VISITORS - 2 * heavy)]
+    scan = Visitor(url, "tab=tune&model=two-site", ("job", "scan", {"points": "40"}))
+    visitors += [Visitor(url, "model=perylene&pace=full")] * heavy
+    began = time.monotonic()
+    await asyncio.gather(*(v.watch(WATCH_SECONDS) for v in visitors + [scan] * heavy))
+    running = max(visitor.frames[0] for visitor in visitors) - began
+    rates = [len(v.frames) / (began + WATCH_SECONDS - v.frames[0]) for v in visitors]
+    counts = [int(v.latest["iterations"].replace(",", "")) for v in visitors[: VISITORS - 2]]
+    assert not heavy or scan.latest["progress"]["scan"], "the scan should have run throughout"
+    speeds = f"{min(counts) / WATCH_SECONDS:,.0f} to {max(counts) / WATCH_SECONDS:,.0f}"
+    print_row(name, f"{running:.1f}", f"{min(rates):.1f}", f"{np.median(rates):.1f}", speeds)
+
+
+async def churn(url: str, server: psutil.Process) -> None:
+    print_heads(["Tabs opened and closed", "Threads", "Memory, MiB"])
+    for closed in (0, 100, 200):
+        for _ in range(10 if closed else 1):
+            tabs = [Visitor(url, "pace=full") for _ in range(10 if closed else 1)]
+            await asyncio.gather(*(tab.watch(60, most_frames=5) for tab in tabs))
+        await asyncio.sleep(_CLEAN_UP_SECONDS if closed else 5)
+        print_row(closed, *_usage(server))
+
+
+async def endurance(url: str, server: psutil.Process) -> None:
+    visitor = Visitor(url, "pace=full")
+    watching = asyncio.create_task(visitor.watch(15 * 60 + 5))
+    print_heads(["Minutes at full speed", "Iterations", "Threads", "Memory, MiB"])
+    for minute in range(1, 16):
+        await asyncio.sleep(60)
+        if minute in (1, 5, 10, 15):
+            print_row(minute, visitor.latest["iterations"], *_usage(server))
+    await watching
+
+
+async def main() -> None:
+    with serving() as server:
+        study = endurance if "endurance" in sys.argv else churn
+        await study(server.url, psutil.Process(server.process.pid))
+    if study is endurance:
+        return
+    heads = "All running after, s", "Frames a second: least", "Median", "Iterations a second"
+    print_heads([f"{VISITORS} visitors", *heads])
+    for name, query, heavy in (
+        ("default page", "", False),
+        ("one on perylene at full speed, one scanning", "", True),
+        ("the same, the rest at full speed too", "pace=full", True),
+    ):
+        with serving() as server:
+            await crowd(server.url, name, query, heavy)
+
+
+if __name__ == "__main__":
+    asyncio.run(main())

@@ -1,0 +1,74 @@
+"""A scripted visitor: it speaks the page's protocol over a websocket, and draws nothing."""
+
+import asyncio
+import json
+import re
+import time
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+def _find_reply(value: Any) -> dict[str, Any] | None:
+    if isinstance(value, str) and value.startswith("{") and '"wait"' in value:
+        return json.loads(value)
+    children = (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    )
+    return next(filter(None, map(_find_reply, children)), None)
+
+
+class Visitor:
+    def __init__(self, url: str, query: str = "", *first_actions: Any) -> None:
+        self._url, self._actions = url, [("open", query), *first_actions]
+        self._groups = [] if "tab=tune" in query else ["planes", "running"]
+        self.frames: list[float] = []  # When each one with new iterations came.
+        self.latest: dict[str, Any] = {}
+
+    async def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": "0", "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))
+
+    async def _receive(self, kind: str) -> Any:
+        while True:
+            header, _, content = [
+                json.loads(await self._socket.read_message() or "") for _ in range(3)
+            ]
+            if header["msgtype"] == kind:
+                return content
+
+    async def _connect(self) -> None:
+        page = await AsyncHTTPClient(max_clients=100).fetch(self._url, request_timeout=120)
+        (token,) = re.findall(r'"token":"([^"]+)"', page.body.decode())
+        address = self._url.replace("http", "ws", 1) + "/ws"
+        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self._receive("ACK")
+        await self._send("PULL-DOC-REQ", {})
+        self._model = (await self._receive("PULL-DOC-REPLY"))["doc"]["roots"][0]["id"]
+        await self._send_event("document_ready")
+
+    async def _send_event(self, name: str, **values: Any) -> None:
+        data = {
+            "type": "event",
+            "name": name,
+            "values": {"type": "map", "entries": [*values.items()]},
+        }
+        event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}
+        await self._send("PATCH-DOC", {"events": [event]})
+
+    async def watch(self, seconds: float, most_frames: float = float("inf")) -> None:
+        deadline = time.monotonic() + seconds
+        await self._connect()
+        while (asked := time.monotonic()) < deadline and len(self.frames) < most_frames:
+            message, self._actions = {"actions": self._actions, "groups": self._groups}, []
+            await self._send_event(
+                "data_event", model={"id": self._model}, data=json.dumps(message)
+            )
+            while not (reply := _find_reply(await self._receive("PATCH-DOC"))):
+                pass
+            if reply.get("iterations", "0") not in ("0", self.latest.get("iterations")):
+                self.frames.append(time.monotonic())
+            self.latest |= reply
+            await asyncio.sleep(asked + reply["wait"] / 1000 - time.monotonic())
+        self._socket.close()
