@@ -3,6 +3,7 @@
 import math
 
 from sampler.analysis.summary import ROUNDING
+from sampler.updates import PLAIN_HMC, UPDATES
 
 DASH = "–"
 VERDICT_TITLES = {
@@ -11,12 +12,7 @@ VERDICT_TITLES = {
     "too-short": "Too short",
     "mixing": "Mixing",
 }
-UPDATE_TITLES = {
-    "none": "HMC alone",
-    "radial": "HMC + radial updates",
-    "site-radial": "HMC + site-radial updates",
-    "winding": "HMC + winding updates",
-}
+UPDATE_TITLES = {PLAIN_HMC: "HMC alone"} | {name: f"HMC + {name} updates" for name in UPDATES}
 
 
 def number(value: float | None, digits: int = 4) -> str:

@@ -1,4 +1,4 @@
-"""A full room, and what 100 closed tabs leave behind. With `endurance`, 15 minutes at full speed."""
+"""A full room, and what closed tabs leave behind. With `endurance`, 15 minutes at full speed."""
 
 import asyncio
 import sys

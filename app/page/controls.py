@@ -7,13 +7,13 @@ import numpy as np
 from app.formatting import UPDATE_TITLES
 from app.page.links import fits_a_link, write_query
 from app.page.presets import PRESETS
-from app.page.setup import NO_UPDATE, PACES, PAGE_FIELDS, Setup
+from app.page.setup import PACES, PAGE_FIELDS, Setup
 from sampler.commands.scaling import usual_sizes
 from sampler.models import MODELS
 from sampler.models.hubbard import Hubbard
 from sampler.settings.fields import CORRELATOR, FIELDS, Choice
 from sampler.settings.resolve import significant
-from sampler.updates import UPDATES
+from sampler.updates import PLAIN_HMC, UPDATES
 
 _MODEL_TITLES = {
     "toy": "Toy",
@@ -64,14 +64,14 @@ def _methods(setup: Setup) -> dict[str, Any]:
     titles = {
         name: title
         for name, title in UPDATE_TITLES.items()
-        if name == NO_UPDATE or UPDATES[name].applies_to(target)
+        if name == PLAIN_HMC or UPDATES[name].applies_to(target)
     }
-    left, right = (side.update if side.n_jumps else NO_UPDATE for side in setup.sides)
+    left, right = (side.update if side.n_jumps else PLAIN_HMC for side in setup.sides)
     controls = {
         "left": _control("left", left, options=titles),
         "update": _control("update", right, options=titles, label="Right side"),
     }
-    if setup.page["left"] != NO_UPDATE and setup.sides[0].sigma_r is not None:
+    if setup.page["left"] != PLAIN_HMC and setup.sides[0].sigma_r is not None:
         controls["left_sigma_r"] = _control("left_sigma_r", setup.sides[0].sigma_r)
     return controls
 

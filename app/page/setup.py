@@ -12,8 +12,8 @@ from sampler.models.hubbard import Hubbard
 from sampler.models.lattice import MAX_SITES
 from sampler.settings.fields import FIELDS, SIGMA_R, Choice, Field, Number, Switch
 from sampler.settings.resolve import Settings, resolve
+from sampler.updates import PLAIN_HMC
 
-NO_UPDATE = "none"
 PACES = {text: float(text) for text in ("2", "5", "20", "100", "500", "2000", "10000", "100000")}
 PACES["full"] = math.inf
 
@@ -36,7 +36,7 @@ _PAGE_FIELDS = [
 ]
 PAGE_FIELDS = {field.name: field for field in _PAGE_FIELDS}
 PAGE_DEFAULTS = {
-    "left": NO_UPDATE,
+    "left": PLAIN_HMC,
     "pace": "500",
     "playing": True,
     "colour": "plain",
@@ -90,7 +90,7 @@ class Setup:
             warmup=settings.warmup if "warmup" in own else min(settings.warmup, _LIVE_WARMUP),
         )
         left = right.with_update("radial").but(sigma_r=0.0)
-        if page["left"] != NO_UPDATE:
+        if page["left"] != PLAIN_HMC:
             other = resolve(own | {"update": page["left"], "sigma_r": page.get("left_sigma_r")})
             left = right.but(update=other.update, sigma_r=other.sigma_r)
         for each in (settings, left):
@@ -148,7 +148,7 @@ class Setup:
             given["left_sigma_r"] = None
         if "update" in changes:
             given["sigma_r"] = None
-            if changes["update"] == NO_UPDATE:
+            if changes["update"] == PLAIN_HMC:
                 changes |= {"update": "radial", "sigma_r": 0}
             elif not self.settings.n_radial:
                 given["n_radial"] = None

@@ -160,7 +160,8 @@ def study_html(result: Result) -> str:
 <title>{html.escape(title)}</title>
 <style>
 body {{ font: 15px {FONT}; color: {INK}; max-width: 1100px; margin: 2em auto; padding: 0 1em }}
-section {{ display: flex; gap: 1em }} section > :nth-child(-n + 2) {{ flex: 1; height: 380px; min-width: 0 }}
+section {{ display: flex; gap: 1em }}
+section > :nth-child(-n + 2) {{ flex: 1; height: 380px; min-width: 0 }}
 table {{ margin: 1em 0 }} th, td {{ padding: 2px 1.5em 2px 0; text-align: left }}
 </style>
 <h1>{_typeset(title)}</h1>{body}

@@ -22,9 +22,7 @@ from sampler.result import Result, plain
 from sampler.runs.workers import Ensemble, Workers, open_workers
 from sampler.settings.fields import POINTS_LIMIT, SIGMA_R
 from sampler.settings.resolve import Settings, resolve
-from sampler.updates import UPDATES
-
-PLAIN_HMC = "none"
+from sampler.updates import PLAIN_HMC, UPDATES
 
 
 def _shortfall(kind: str, rate: float | None, wanted: float, attempts: int, why: str) -> list[str]:

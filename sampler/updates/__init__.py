@@ -5,3 +5,4 @@ from sampler.updates.site_radial import SITE_RADIAL
 from sampler.updates.winding import WINDING
 
 UPDATES = {jump.label: jump for jump in (RADIAL, SITE_RADIAL, WINDING)}
+PLAIN_HMC = "none"  # Where an update is named, but HMC goes alone.

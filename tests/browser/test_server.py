@@ -24,7 +24,7 @@ def test_panel_serve_rests_when_hidden_and_ends_on_ctrl_c(visit):
         tab.evaluate("""() => {
             const [real, held] = [requestAnimationFrame, []]
             window.requestAnimationFrame = (callback) => held.push(callback)
-            window.show = () => held.map((callback) => (window.requestAnimationFrame = real)(callback))
+            window.show = () => held.map((waiter) => (window.requestAnimationFrame = real)(waiter))
         }""")
         wait_for(lambda: process.cpu_percent(0.5) < 10)
         tab.evaluate("void show()")
