@@ -37,7 +37,7 @@ def percent(rate: float | None) -> str:
 def compact(value: float | None) -> str:
     """At most six characters, for a number that keeps growing."""
     for size, suffix in ((1e9, " G"), (1e6, " M"), (1e3, " k")):
-        if value and value >= max(size * 0.9995, 99_999.5):
+        if value and value >= max(size * 0.9995, 9_999.5):
             return f"{value / size:.3g}{suffix}"
     return number(value, 3)
 

@@ -111,7 +111,7 @@ def tune_tables(result: Result) -> list[Table]:
     return tables
 
 
-def points_table(points: list[Result]) -> Table:
+def points_table(points: list[Result], observable: str) -> Table:
     rows = [
         [
             number(point.sigma_r),
@@ -125,8 +125,13 @@ def points_table(points: list[Result]) -> Table:
     ]
     notes = ("* Not to be trusted, and left out of the fit.",) * any(not p.trusted for p in points)
     if any(point.verdict != point.overall_verdict for point in points if point.trusted):
-        notes += ("These verdicts are on this observable alone. Others need longer runs.",)
-    return Table(["σ_R", "τ_int", "HMC", "Radial", "Crossing rate", "Verdict"], rows, notes)
+        notes += (
+            f"These verdicts are on {observable} alone. "
+            "A slower observable has not mixed yet: a run at one σ_R names it.",
+        )
+    return Table(
+        ["σ_R", f"τ_int of {observable}", "HMC", "Radial", "Crossing rate", "Verdict"], rows, notes
+    )
 
 
 def _fitted(fit: Result, key: str) -> str:
@@ -148,7 +153,7 @@ def fit_table(fit: Result) -> Table:
 
 
 def scan_tables(result: Result) -> list[Table]:
-    return [points_table(result.points), fit_table(result.fit)]
+    return [points_table(result.points, result.settings.observable), fit_table(result.fit)]
 
 
 def scaling_tables(result: Result) -> list[Table]:

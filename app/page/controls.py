@@ -7,6 +7,7 @@ import numpy as np
 from app.formatting import UPDATE_TITLES
 from app.page.links import fits_a_link, write_query
 from app.page.presets import PRESETS
+from app.page.room import ROOM
 from app.page.setup import PACES, PAGE_FIELDS, Setup
 from sampler.commands.scaling import usual_sizes
 from sampler.models import MODELS
@@ -52,7 +53,7 @@ def _sliders(setup: Setup) -> dict[str, Any]:
         sliders["beta"] = _control(
             "beta",
             target.settings["beta"],
-            span=[0.1, 16] if hubbard else [0.01, 4],
+            span=[0.1, 16] if hubbard else [0.01, 2],
             caption="inverse temperature" if hubbard else "stiffness of the well",
             note=target.beta_meaning,
         )
@@ -129,12 +130,23 @@ def _matching_preset(setup: Setup) -> str:
     return ""
 
 
+def _matching_experiment(setup: Setup) -> int | None:
+    lessons = ROOM.lessons
+    lesson = lessons.get(setup.page.get("lesson", ""), next(iter(lessons.values())))
+    for index, experiment in enumerate(lesson.experiments if setup.page["tab"] == "learn" else ()):
+        other = Setup.of(experiment.values)
+        if (other.sides, other.page["pace"]) == (setup.sides, setup.page["pace"]):
+            return index
+    return None
+
+
 def describe_setup(setup: Setup, own_model: str | None) -> dict[str, Any]:
     target = setup.settings.target
     return {
         "query": write_query(setup),
         "page": dict(setup.page),
         "preset": _matching_preset(setup),
+        "experiment": _matching_experiment(setup),
         "controls": _controls(setup, own_model),
         "lattice": _drawing(setup),
         "clickable": target.dimension == 2,

@@ -88,7 +88,10 @@ class Job:
         if len(points := event.get("points", ())) > self._points_shown:
             self._points_shown = len(points)
             plots = _studies().study_document(Result(points=points))
-            self.view = {"tables": [tables.points_table(points)], "plots": plots}
+            self.view = {
+                "tables": [tables.points_table(points, self.setup.settings.observable)],
+                "plots": plots,
+            }
 
     def _work(self, arguments: dict[str, Any]) -> None:
         try:

@@ -38,7 +38,14 @@ PRESETS = {
         sigma_r=0.2,
         pace="full",
     ),
-    "four-site": _preset("Four sites, Nₜ = 1", model="four-site", n_t=1, n_md=60, sigma_r=1.33),
+    "four-site": _preset(
+        "Four sites, Nₜ = 1",
+        model="four-site",
+        n_t=1,
+        n_md=60,
+        sigma_r=1.33,
+        observable="phi_squared",
+    ),
     "perylene-4": _preset("Perylene, β = 4", model="perylene", beta=4, n_md=6, sigma_r=0.038),
     "perylene-8": _preset("Perylene, β = 8", model="perylene", beta=8, n_md=10, sigma_r=0.039),
 }

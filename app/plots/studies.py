@@ -148,7 +148,10 @@ def study_html(result: Result) -> str:
         size = FIELDS[result.size_name].label
         body = _section(f"Scaling of {observable}", result, tables.scaling_tables(result))
         body += "".join(
-            _section(f"{size} = {s.size}", s, tables.scan_tables(s)) for s in result.scans
+            _section(
+                f"{size} = {s.size}", s, tables.scan_tables(Result(s, settings=result.settings))
+            )
+            for s in result.scans
         )
     else:
         body = _section(f"Scan of {observable}", result, tables.scan_tables(result))

@@ -17,7 +17,11 @@ function createLessons(page, connection) {
     lessons = reply.lessons ?? lessons
     const index = Math.max(0, lessons.findIndex((lesson) => lesson.name === setup.page.lesson))
     const lesson = lessons[index]
-    if (!lesson || lesson === shown) return
+    if (lesson && lesson !== shown) showLesson(lesson, index)
+    page.querySelectorAll("#experiments button").forEach((button, number) => (button.ariaPressed = number === setup.experiment))
+  }
+
+  function showLesson(lesson, index) {
     shown = lesson
     fillSelect(menu, lessons.map(({name, title}, number) => [name, `${number + 1}. ${title}`]), lesson.name)
     previous.disabled = index === 0

@@ -19,7 +19,9 @@ STUCK, TRAPPED, TOO_SHORT, MIXING = "stuck", "trapped", "too-short", "mixing"
 _FEWEST_ITERATIONS = 100
 _ENOUGH_TAUS = 50
 _SETTLED_ITERATIONS, _SETTLED_TAUS = 500, 100
-_CLEAR_MISS = 6.0  # In standard errors.
+_CLEAR_MISS, _DOUBTFUL_MISS, _DOUBTFUL_MISS_UNCROSSED = 6.0, 4.0, 2.5  # In standard errors.
+# A chain that crosses steadily can miss at first, until it has crossed often enough.
+_STEADY_CROSSING_RATE, _ENOUGH_CROSSINGS = 3e-4, 100
 _EXACT_ACCURACY = 2e-4  # Relative; that of the coarsest quadrature.
 _STUCK_ACCEPTANCE, _STUCK_TRAJECTORIES = 0.01, 30
 _PIECES, _SHORTEST_PIECE = 8, 2500
@@ -110,8 +112,7 @@ def _trapped(
             return f"The chains look settled, but {miss}"
     # One rare leak through a barrier unsettles a whole chain, but not most of its pieces.
     number = min(_PIECES, length // _SHORTEST_PIECE)
-    crossings = np.mean([tally.counts[CROSSINGS] for tally in tallies])
-    rare = crossings <= 2 * number * settings.target.n_sector_labels
+    rare = not _crossings(settings, tallies) > 2 * number
     unsettled = (length < _SETTLED_TAUS * pooled.tau_int).any()
     if number > 1 and rare and unsettled and np.isfinite(exact).any():
         pieces = [piece for history in histories for piece in history.pieces(number)]
@@ -133,6 +134,22 @@ def _wrong_correlator(level: Mapping[str, Any], length: int) -> str | None:
     )
 
 
+def _crossings(settings: Settings, tallies: Sequence[Tally]) -> float:
+    """For each chain and sector label. NaN in a model that counts none."""
+    labels = settings.target.n_sector_labels or math.nan
+    return float(np.mean([tally.counts[CROSSINGS] for tally in tallies])) / labels
+
+
+def _too_short(tallies: Sequence[Tally], needed: float, why: str) -> Verdict:
+    """The estimate is rough, so it is rounded up to one digit."""
+    more = max(needed - tallies[0].iterations, 10)
+    unit = 10 ** math.floor(math.log10(more))
+    each = " in each chain" if len(tallies) > 1 else ""
+    return Verdict(
+        TOO_SHORT, f"{why}. It needs at least {math.ceil(more / unit) * unit:,} more{each}."
+    )
+
+
 def judge(
     settings: Settings,
     tallies: Sequence[Tally],
@@ -141,6 +158,7 @@ def judge(
 ) -> Verdict:
     """By the pooled estimates of these observables. Any other that is known exactly counts too."""
     labels, known = settings.target.observables, settings.target.exact_means()
+    length, crossings = tallies[0].iterations, _crossings(settings, tallies)
 
     def column(key: str) -> Array:
         return np.array([observables.get(name, {}).get(key) for name in labels], float)
@@ -149,33 +167,27 @@ def judge(
     exact = np.array([known.get(name) for name in labels], float)
     if reason := _stuck(settings, tallies):
         return Verdict(STUCK, reason)
-    length = tallies[0].iterations
-    if correlator and (reason := _wrong_correlator(correlator, length)):
-        return Verdict(TRAPPED, reason)
-    if reason := _trapped(settings, tallies, pooled, column("r_hat"), exact):
-        return Verdict(TRAPPED, reason)
+    alarm = correlator and _wrong_correlator(correlator, length)
+    if alarm := alarm or _trapped(settings, tallies, pooled, column("r_hat"), exact):
+        if not _STEADY_CROSSING_RATE * length < crossings < _ENOUGH_CROSSINGS:
+            return Verdict(TRAPPED, alarm)
+        why = f"{length:,} iterations hold too few crossings to weigh the sectors"
+        return _too_short(tallies, length * _ENOUGH_CROSSINGS / crossings, why)
     taus = {name: np.nan_to_num(entry["tau_int"] or 0) for name, entry in observables.items()}
     slowest = max(taus, key=taus.__getitem__)
     tau = max(float(taus[slowest]), 0.5)
-    needed, why = _FEWEST_ITERATIONS, "are too few"
-    if _ENOUGH_TAUS * tau > needed:
-        needed = math.ceil(_ENOUGH_TAUS * tau)
-        why = f"are fewer than {_ENOUGH_TAUS} τ_int of {labels.get(slowest, 'C(τ)')}"
-    if length >= needed and (_misses(pooled, exact) > _CLEAR_MISS).any():
-        needed, why = (
-            max(_SETTLED_ITERATIONS, math.ceil(_SETTLED_TAUS * tau)),
-            "miss the exact mean so far",
-        )
-    if length < needed:
-        more = significant(needed - length, 2)
-        each = " in each chain" if len(tallies) > 1 else ""
-        return Verdict(
-            TOO_SHORT, f"{length:,} iterations {why}. It needs at least {more:,.0f} more{each}."
-        )
-    checks = ["the chains agree"] * (len(tallies) > 1) + ["it meets the exact mean"] * bool(known)
-    evidence = "".join(f", and {check}" for check in checks[-1:])
-    return Verdict(
-        MIXING,
-        f"It ran for {significant(length / tau, 2):,.0f} τ_int{evidence}. "
-        "No sign of a problem, which is not a proof.",
-    )
+    if length < (needed := max(_FEWEST_ITERATIONS, _ENOUGH_TAUS * tau)):
+        why = f"fewer than {_ENOUGH_TAUS} τ_int of {labels.get(slowest, 'C(τ)')}"
+        why = why if needed > _FEWEST_ITERATIONS else "too few"
+        return _too_short(tallies, needed, f"{length:,} iterations are {why}")
+    misses = dict(zip(labels, _misses(pooled, exact), strict=True))
+    worst = max(misses, key=misses.__getitem__)
+    if misses[worst] > (_DOUBTFUL_MISS_UNCROSSED if crossings == 0 else _DOUBTFUL_MISS):
+        why = f"⟨{labels[worst]}⟩ is {misses[worst]:,.0f} standard errors off"
+        why += f", but {length:,} iterations cannot yet tell if it is trapped"
+        return _too_short(tallies, max(2 * length, _SETTLED_ITERATIONS), why)
+    checked = [name for name in (settings.observable, worst) if misses.get(name)]
+    evidence = [f", and ⟨{labels[name]}⟩ meets its exact value" for name in checked]
+    evidence += [", and the chains agree" * (len(tallies) > 1)]
+    ran = f"It ran for {significant(length / tau, 2):,.0f} τ_int{evidence[0]}"
+    return Verdict(MIXING, f"{ran}. No sign of a problem, which is not a proof.")

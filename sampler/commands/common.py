@@ -39,6 +39,14 @@ def gather(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]
     return overridden({} if file is None else read_run_file(file), settings)
 
 
+def gather_for_study(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's length is that of its production run, unless it lists widths to scan."""
+    stored = {} if file is None else read_run_file(file)
+    if not isinstance(stored.get("sigma_r"), list):
+        stored.pop("steps", None)
+    return overridden(stored, settings)
+
+
 def with_one_width(given: Mapping[str, Any]) -> dict[str, Any]:
     """The toy-model file lists its σ_R, even a single one."""
     widths = given.get("sigma_r")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sampler.analysis.fits import fit_power_law
-from sampler.commands.common import Progress, gather, takes_settings
+from sampler.commands.common import Progress, gather_for_study, takes_settings
 from sampler.commands.study import Study
 from sampler.errors import InputError
 from sampler.files.text import PathLike
@@ -74,7 +74,7 @@ def scaling(
     for name in ("dim", "n_t", "sigma_r"):
         if settings.get(name) is not None:
             raise InputError(f"scaling sets {name} itself; give sizes and points")
-    given = gather(file, settings)
+    given = gather_for_study(file, settings)
     given = {
         k: v for k, v in given.items() if k not in _FOLLOW_THE_SIZE or settings.get(k) is not None
     }

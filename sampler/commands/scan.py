@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sampler.commands.common import Progress, gather, takes_settings
+from sampler.commands.common import Progress, gather_for_study, takes_settings
 from sampler.commands.study import Study
 from sampler.files.text import PathLike
 from sampler.result import Result
@@ -26,7 +26,7 @@ def scan(
     Returns the `points` and their `fit`. Unless `steps` is given, a point that is too short
     runs longer. `out` saves each finished point as CSV, from which `resume` goes on.
     """
-    given = gather(file, settings)
+    given = gather_for_study(file, settings)
     listed = isinstance(given.get("sigma_r"), list) and points is None
     if settings.get("sigma_r") is None and not listed:
         given.pop("sigma_r", None)  # A run file's own width is no list to scan.

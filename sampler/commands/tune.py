@@ -110,7 +110,7 @@ def tune(
                 for name, jump in UPDATES.items()
                 if jump.applies_to(tuned.target)
             ]
-            if extend := "steps" not in given:
+            if extend := settings.get("steps") is None:
                 variants = [variant.but(steps=usual_steps(variant)) for variant in variants]
             result["comparison"] = _rank(variants, extend, workers, progress)
     if path:

@@ -46,11 +46,11 @@ def test_the_three_sliders(visit):
     wait_for(lambda: reach(tab, 0) > np.pi / 2)
     before = plot_data(tab, "density")
     drag(tab, "beta", 1)
-    wait_for(lambda: figure(tab, 0, "exact") < 0.6)
+    wait_for(lambda: figure(tab, 0, "exact") < 0.7)
     after = plot_data(tab, "density")
     assert after["url"] != before["url"]
     assert after["size"] < before["size"]
-    expect(tab).to_have_url(re.compile("beta=4&.*n_md=1&sigma_r=0&"))
+    expect(tab).to_have_url(re.compile("beta=2&.*n_md=1&sigma_r=0&"))
 
 
 def test_typing_links_and_tabs_of_their_own(visit):

@@ -80,5 +80,6 @@ def test_every_lesson(visit, linked):
         expect(tab.locator("#prose math").first).to_be_visible()
         for experiment in [] if linked else tab.locator("#experiments button").all():
             experiment.click()
+            expect(experiment).to_have_attribute("aria-pressed", "true")
             wait_for_frames(tab, 2)
         expect(tab).to_have_url(re.compile(f"lesson={name}"))

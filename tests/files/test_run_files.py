@@ -70,6 +70,12 @@ def test_arguments_override_the_file(saved):
     assert (settings.model, settings.n_t, settings.steps) == ("two-site", 2, 10)
 
 
+def test_a_scan_chooses_its_own_widths_and_lengths(saved):
+    (point,) = sampler.scan(saved("sigma_r = 0.01\nsteps = 7"), points=1).points
+    assert point.sigma_r > 1
+    assert point.trusted
+
+
 def test_a_lattice_path_is_relative_to_the_file(saved):
     saved("0 1\n1 2", "three.txt")
     assert resolve(read_run_file(saved('lattice = "three.txt"'))).target.n_sites == 3

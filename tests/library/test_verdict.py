@@ -3,6 +3,8 @@ import re
 import pytest
 
 import sampler
+from sampler.live.watched import WatchedChain
+from tests.support import miss, warm_chain
 
 
 @pytest.mark.parametrize(
@@ -43,3 +45,26 @@ def test_no_crossing_is_no_fault():
 
 def test_plain_hmc_has_no_radial_acceptance():
     assert sampler.run(sigma_r=0, steps=10).acceptance.radial is None
+
+
+def verdicts_on_the_way(steps, **settings):
+    """The summaries that the page would show, one after the other."""
+    watched = WatchedChain(warm_chain(chains=1, start="central", **settings))
+    for _ in range(40):
+        watched.add(watched.chain.advance(steps // 40))
+        yield watched.summary
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chain_far_from_the_exact_mean_is_never_mixing(seed):
+    for summary in verdicts_on_the_way(6000, model="two-site", n_t=1, sigma_r=0, seed=seed):
+        entry = summary.observables.phi_radius
+        assert summary.verdict != "mixing" or miss(entry.mean, entry.error, entry.exact) < 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chain_that_crosses_steadily_is_not_trapped(seed):
+    settings = {"model": "two-site", "n_t": 40, "correlators": True, "seed": seed}
+    summaries = [s for s in verdicts_on_the_way(12_000, **settings) if s.crossing_rate > 3e-4]
+    assert {summary.verdict for summary in summaries} <= {"too-short", "mixing"}
+    assert summaries
