@@ -33,7 +33,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def prepare() -> None:
-    for name in ("asyncio", "bokeh.server.views.ws"):
+    for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_is_news)
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:

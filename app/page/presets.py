@@ -21,7 +21,7 @@ PRESETS = {
     "two-site-1": _preset("Two sites, Nₜ = 1", model="two-site", n_t=1, n_md=60, sigma_r=1.8),
     "two-site-8": _preset(
         "Two sites, Nₜ = 8",
-        seed=2,
+        seed=5,
         model="two-site",
         n_t=8,
         n_md=60,

@@ -114,6 +114,7 @@ class Visit:
         with sampler.look():
             reply, chains, current = self._reply, sampler.chains, sampler.is_current
             reply["status"] = {"phase": sampler.phase, "error": sampler.error, "empty": not chains}
+            reply["status"]["minutes"] = round(sampler.warmup_seconds / 60)
             if sampler.scene and self._is_new("scene", sampler.scene):
                 reply["scene"] = describe_scene(sampler.scene)
                 self._sides = SideFrames(), SideFrames()

@@ -116,18 +116,19 @@ class LiveView {
     if (reply.sides) this.#showSides(reply.sides, reply.iterations)
   }
 
-  #showStatus({phase, error, empty}) {
-    const text = phase === "failed" ? `The sampler stopped: ${error}` : WAITING[phase]
+  #showStatus({phase, error, empty, minutes}) {
+    let text = phase === "failed" ? `The sampler stopped: ${error}` : WAITING[phase]
+    if (phase === "warming" && minutes) text += ` about ${minutes} min to go. A smaller N_t or N_MD is quicker.`
     for (const node of this.#all(".waiting")) {
       setText(node, text)
       node.dataset.phase = phase
     }
     if (empty && !this.isEmpty) {
       if (this.scene) this.plots.planes?.clear()
+      this.page.querySelector("#status").value = ""
       for (const node of this.#all(".verdict")) showVerdict(node, null)
-      for (const node of this.#all(".numbers dd")) setText(node, "–")
     }
-    this.isEmpty = empty
+    this.page.classList.toggle("empty", (this.isEmpty = empty))
   }
 
   #showSides(sides, iterations) {

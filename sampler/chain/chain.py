@@ -108,6 +108,8 @@ class Chain:
         positive = central or target.start_candidates > 1
         candidates: list[tuple[float, Array]] = []
         for attempt in range(1000):
+            if self._walker.halt[0]:
+                raise Halted
             field = target.width * self._rng.standard_normal((target.n_slices, target.n_sites))
             if central and target.period:
                 field -= field.mean(axis=0)

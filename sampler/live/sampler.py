@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sampler.chain.chain import Chain, Halted
+from sampler.chain.chain import Chain, ChainState, Halted
 from sampler.errors import InputError
 from sampler.kernels.blas import single_threaded_blas
 from sampler.live.scene import Scene, scene_of
@@ -51,6 +51,7 @@ class LiveSampler:
 
     def __init__(self, settings: Sequence[Settings], sites: tuple[int, int]) -> None:
         self.phase, self.error = COMPILING, ""
+        self.warmup_seconds = 0.0  # Roughly how many are left.
         self.scene: Scene | None = None
         self.chains: list[WatchedChain] = []
         self.playing, self.pace = True, math.inf
@@ -193,19 +194,18 @@ class LiveSampler:
         if afresh:
             with self._changed:
                 self.chains = []
-        self.phase = WARMING
+        self.phase, self.warmup_seconds = WARMING, 0.0
         self.scene = scene_of(target, wish.sites)
+        states = [watched.chain.state for watched in self.chains]
+        states = states or [self._warm_start(wish.settings[0])] * len(wish.settings)
         self.phase = COMPILING
-        states = [None] * len(wish.settings) if afresh else [c.chain.state for c in self.chains]
         chains = [
             Chain(settings, 0, state, self._halt, wish.sites)
             for settings, state in zip(wish.settings, states, strict=True)
         ]
         for chain in chains:
             chain.compile()
-        if afresh:
-            self._warm_up(chains)
-        elif before and wish.placed and wish.placed != before.placed:
+        if not afresh and before and wish.placed and wish.placed != before.placed:
             for chain in chains:
                 chain.place(np.array(wish.placed[:2])[list(wish.sites)])
         with self._changed:
@@ -217,15 +217,17 @@ class LiveSampler:
                     watched.look_differently(chain)
             self.phase, self._granted = READY, wish
 
-    def _warm_up(self, chains: list[Chain]) -> None:
+    def _warm_start(self, settings: Settings) -> ChainState:
         """With plain HMC, so that all start at one point whatever their update."""
+        plain = settings.but(n_radial=0, correlators=False)
+        self.phase = COMPILING
+        chain = Chain(plain, halt=self._halt)
+        chain.compile()
         self.phase = WARMING
-        plain = chains[0].settings.but(n_radial=0, correlators=False)
-        common = Chain(plain, 0, chains[0].state, self._halt)
-        while common.warmup_left:
+        while chain.warmup_left:
             if self._unwatched():
                 raise Halted
+            self.warmup_seconds = 2 * chain.warmup_left * plain.iteration_seconds  # Finer steps.
             with CORES.turn():
-                common.warm_up()
-        for chain in chains:
-            chain.restore(common.state)
+                chain.warm_up()
+        return chain.state

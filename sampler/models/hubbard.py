@@ -164,7 +164,7 @@ class Hubbard(Target):
     @property
     def start_candidates(self) -> int:
         # A molecule has many sectors of next to no weight, which take long to leave.
-        return 1 if self.is_small else 48
+        return 1 if self.is_small else int(np.clip(2 / self.gradient_seconds, 4, 48))
 
     def kernel_data(self) -> two_site.TwoSiteData | fermions.FermionData:
         if self.n_sites == 2:

@@ -14,7 +14,7 @@ FOLDER = ROOT / "build" / "paper"
 SCATTERS: dict[str, dict[str, Any]] = {
     "toy": {"model": "toy", "n_md": 12, "sigma_r": 1.75, "seed": 3},
     "two-site-1": {"model": "two-site", "n_t": 1, "n_md": 60, "sigma_r": 1.8, "seed": 3},
-    "two-site-8": {"model": "two-site", "n_md": 60, "sigma_r": 0.6, "thin": 10, "seed": 2},
+    "two-site-8": {"model": "two-site", "n_md": 60, "sigma_r": 0.6, "thin": 10, "seed": 5},
 }
 # By d: the paper's coarse N_MD, and our iterations at each point. Fine steps are our default.
 _TOY = {1: (1, 1e6), 2: (2, 1e6), 4: (2, 1e6), 8: (3, 1e6), 16: (4, 2e6), 32: (5, 3e6)}

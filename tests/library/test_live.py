@@ -9,7 +9,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from sampler.chain.chain import Chain
+from sampler.chain.chain import Chain, Halted
 from sampler.live import sampler as live
 from sampler.live.watched import WatchedChain
 from sampler.settings.resolve import resolve
@@ -99,6 +99,11 @@ def test_new_settings_interrupt_a_long_trajectory(sampler):
     sampler.configure(sides(), (0, 1))
     run_to(sampler, 10)  # The abandoned iteration would take hours.
     assert sampler.scene.target.name == "toy"
+
+
+def test_new_settings_interrupt_the_search_for_a_start():
+    with pytest.raises(Halted):
+        Chain(resolve({"model": "perylene"}), halt=np.ones(1, np.int64))
 
 
 def test_the_thread_ends_unwatched_and_comes_back(sampler):
