@@ -35,7 +35,7 @@ def threads() -> None:
         return sampler.run(chains=2, **settings).sampling_seconds
 
     print_heads(["Model", "Speed-up with two threads"])
-    for model, steps in (("toy", 2_000_000), ("two-site", 150_000), ("perylene", 600)):
+    for model, steps in (("toy", 2_000_000), ("two-site", 150_000), ("perylene", 2000)):
         pairs = [[seconds(n, model=model, steps=steps) for n in (1, 2)] for _ in range(REPEATS)]
         print_row(model, f"{statistics.median(one / two for one, two in pairs):.2f}×")
 

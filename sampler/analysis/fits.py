@@ -13,7 +13,7 @@ BOOTSTRAP_SAMPLES = 1000
 _FEWEST_POINTS = 4
 _FEWEST_AFTER_TRIMMING = 5
 _POOR_FIT = 0.01  # The probability of a larger χ².
-_CLEAR_DIP = 14.0  # The χ² that the curve must gain over a constant: p = 0.001.
+_CLEAR_DIP = 9.2  # The χ² that the curve must gain over a constant: p = 0.01.
 _CURVE_KEYS = ("a", "b", "c", "sigma_min", "tau_min")
 
 

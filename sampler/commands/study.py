@@ -21,7 +21,8 @@ from sampler.settings.resolve import Settings, resolve, significant
 
 _USUAL_POINTS = 10
 _USUAL_ACCEPTANCE = 0.3
-_REACH = 4.0  # The range, as a factor to either side of the width of that acceptance.
+# The range, as factors from the width of that acceptance. Above it τ_int rises only linearly.
+_BELOW, _ABOVE = 4.0, 10.0
 
 
 def size_of(settings: Settings) -> int:
@@ -73,7 +74,7 @@ class Study:
     def _choose_widths(self, settings: Settings, workers: Workers, progress: Progress) -> list[Any]:
         trials = Adaptation(settings, workers, reporter(progress, "Choosing the range of σ_R"))
         centre = trials.find_sigma_r(settings, _USUAL_ACCEPTANCE)
-        low, high = np.clip([centre / _REACH, centre * _REACH], SIGMA_R.low, SIGMA_R.high)
+        low, high = np.clip([centre / _BELOW, centre * _ABOVE], SIGMA_R.low, SIGMA_R.high)
         widths = np.geomspace(low, high, self._count) if self._count > 1 else [centre]
         return sorted({significant(width, 3) for width in widths})
 

@@ -16,8 +16,8 @@ from sampler.models.target import Target, interpolate
 
 # The paper's fine integrator, by d.
 _N_MD = {1: 8.0, 2: 12.0, 4: 14.0, 8: 20.0, 16: 24.0, 32: 32.0, 64: 44.0, 96: 56.0, 128: 64.0}
-# The paper's width at d = 2, and elsewhere the one that accepts about 30%.
-_SIGMA_R = {1: 3.5, 2: 1.75, 4: 0.72, 8: 0.42, 32: 0.18, 128: 0.084}
+# The paper's width at d = 2, and elsewhere the minimum of our scans.
+_SIGMA_R = {1: 2.0, 2: 1.75, 4: 1.45, 8: 1.1, 16: 0.33, 32: 0.18, 128: 0.084}
 
 
 class ToyData(NamedTuple):

@@ -45,7 +45,7 @@ def correlators() -> Any:
         pair.errorbar(range(40), level.mean, level.error, fmt=".", color=colour, label=label)
     pair.plot(level.exact, color=INK, label="exact")
     pair.set(title="two-site, $N_t$ = 40, energy −1", yscale="log", xlabel="τ", ylabel="C(τ)")
-    pair.legend()
+    pair.legend(loc="upper center", fontsize=7, frameon=False)
     for beta, plot in zip((4, 8), molecule, strict=True):
         plain, radial = (
             min(
@@ -70,8 +70,17 @@ def _draw_scans(plot: Any, title: str, scans: Iterable[tuple[str, Result]]) -> N
             plot.errorbar(p.sigma_r, p.tau_int, p.tau_int_error, **style)
         plot.plot(*((band.sigma_r, band.tau_int) if band else ([], [])), color=colour, label=label)
     plot.set(title=title, xscale="log", yscale="log", xlabel="$σ_R$", ylabel="$τ_{int}$")
-    plot.tick_params(which="minor", labelbottom=False, labelleft=title == "perylene")
-    plot.legend(fontsize=7)
+    if title == "perylene":
+        plot.set_xticks(widths := [0.02, 0.04, 0.08], map(str, widths))
+    plot.tick_params(which="minor", labelbottom=False, labelleft=False)
+    plot.set_ylim(top=plot.get_ylim()[1] * 6)  # Room for the legend.
+    plot.legend(
+        fontsize=7,
+        ncols=2 if title == "perylene" else 4,
+        loc="upper center",
+        columnspacing=0.8,
+        handlelength=1,
+    )
 
 
 def scans() -> Any:

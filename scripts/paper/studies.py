@@ -17,8 +17,8 @@ SCATTERS: dict[str, dict[str, Any]] = {
     "two-site-8": {"model": "two-site", "n_md": 60, "sigma_r": 0.6, "thin": 10, "seed": 5},
 }
 # By d: the paper's coarse N_MD, and our iterations at each point. Fine steps are our default.
-_TOY = {1: (1, 1e6), 2: (2, 1e6), 4: (2, 1e6), 8: (3, 1e6), 16: (4, 2e6), 32: (5, 3e6)}
-_TOY |= {64: (7, 6e6), 128: (10, 1e7)}
+_TOY = {1: (1, 1e6), 2: (2, 1e6), 4: (2, 1e6), 8: (3, 1e6), 16: (4, 4e6), 32: (5, 6e6)}
+_TOY |= {64: (7, 1e7), 128: (10, 1e7)}
 
 
 def _saved(function: Callable[..., Result], file: str, **settings: Any) -> Result:
@@ -46,9 +46,9 @@ def two_site_correlator(sigma_r: float) -> Result:
 @functools.cache
 def hubbard_scaling(model: str, observable: str) -> Result:
     sizes, steps, points = {
-        ("two-site", "phi_radius"): ([1, 4, 8, 16, 24, 32, 40], 400_000, 10),
+        ("two-site", "phi_radius"): ([1, 4, 8, 16, 24, 32, 40], 300_000, 9),
         ("two-site", "correlator"): ([4, 8, 16, 24], 150_000, 8),
-    }.get((model, observable), ([1, 4, 8, 16, 32], 70_000, 8))
+    }.get((model, observable), ([1, 4, 8, 16], 90_000, 8))
     settings = {"model": model, "observable": observable, "steps": steps, "chains": 2}
     file = f"{model}-{observable}.csv"
     return _saved(sampler.scaling, file, sizes=sizes, points=points, **settings)
