@@ -48,17 +48,17 @@ def _serving_seconds(server: psutil.Process) -> float:
     return main.user_time + main.system_time
 
 
-def _lags(tab: Page) -> list[float]:
+def _lags(tab: Page, *sliders: str) -> str:
     lags = []
-    for name in ("sigma_r", "n_md", "beta"):
+    for name in sliders:
         for change in (-12, 5, -9, 16):
             tab.wait_for_timeout(900)
             lags.append(tab.locator(f"[data-slider={name}] [type=range]").evaluate(_LAG, change))
-    return lags
+    return f"{statistics.median(lags):.2f} ({max(lags):.2f})"
 
 
 def running(browser: Browser) -> None:
-    heads = "Frames a second", "Server's ms per frame", "Slider lag, s: median", "Worst"
+    heads = "Frames a second", "Server's ms per frame", "Lag of σ_R and N_MD, s", "Lag of β, s"
     print_heads(["Page", *heads])
     with serving() as server:
         process = psutil.Process(server.process.pid)
@@ -77,9 +77,9 @@ def running(browser: Browser) -> None:
             frames, seconds = -frames_drawn(tab), -_serving_seconds(process)
             tab.wait_for_timeout(1000 * _WATCH_SECONDS)
             frames, seconds = frames + frames_drawn(tab), seconds + _serving_seconds(process)
-            costs, lags = (frames / _WATCH_SECONDS, 1000 * seconds / frames), _lags(tab)
-            slider = f"{statistics.median(lags):.2f}", f"{max(lags):.2f}"
-            print_row(name, *(f"{cost:.1f}" for cost in costs), *slider)
+            costs = frames / _WATCH_SECONDS, 1000 * seconds / frames
+            lags = _lags(tab, "sigma_r", "n_md"), _lags(tab, "beta")
+            print_row(name, *(f"{cost:.1f}" for cost in costs), *lags)
             tab.close()
 
 

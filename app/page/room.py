@@ -1,5 +1,7 @@
 """What the visitors of one server share: its seats and its lessons."""
 
+import contextlib
+import ctypes
 import functools
 import weakref
 from typing import Protocol
@@ -9,6 +11,12 @@ from app.page.lessons import BUILT_IN, Lesson, read_lessons
 USUAL_SEATS = 40
 _FRAME_MS = 50
 _MS_PER_VISITOR = 7  # With a full room, frames slow down rather than queue up.
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what the visitors' threads have freed, unless it is asked."""
+    with contextlib.suppress(AttributeError, OSError, TypeError):  # Other systems lack the call.
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 class Guest(Protocol):
@@ -36,6 +44,8 @@ class Room:
 
     def release(self, guest: Guest) -> None:
         self._guests.discard(guest)
+        if not self._guests:
+            _return_free_memory()
 
     @property
     def frame_ms(self) -> int:
