@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from sampler.arrays import Array
+from sampler.kernels import tile
 from sampler.kernels.jit import inlined, kernel, with_runtime
-from sampler.kernels.tile import TILE_COLUMNS, TILE_ROWS, multiply_tile
 
 _LARGEST_TILED = 48  # Past it, BLAS is as fast.
 _CACHE_LINE = 64
@@ -47,11 +47,14 @@ def subtract_multiple(row: Array, factor: complex, other: Array) -> None:
 def real_times_complex(real: Array, pairs: Array, out: Array) -> None:
     """out = real @ pairs, with complex matrices viewed as rows of (re, im) pairs."""
     n = len(real)
-    if TILE_ROWS <= n <= _LARGEST_TILED:
-        for row in range(0, n, TILE_ROWS):
-            for column in range(0, 2 * n, TILE_COLUMNS):  # The last tiles may overlap others.
-                start = min(row, n - TILE_ROWS), min(column, 2 * n - TILE_COLUMNS)
-                multiply_tile(real, pairs, out, start[0], start[1])
+    if tile.ROWS <= n <= _LARGEST_TILED:
+        wide = tile.WIDE * tile.LANES
+        for start in range(0, n, tile.ROWS):
+            row = min(start, n - tile.ROWS)  # The last tiles may overlap others.
+            for index in range(2 * n // wide):
+                tile.multiply_wide(real, pairs, out, row, index * wide)
+            for column in range(2 * n // wide * wide, 2 * n, tile.LANES):
+                tile.multiply_narrow(real, pairs, out, row, min(column, 2 * n - tile.LANES))
     elif n == 2:
         for i in range(2):
             for j in range(4):

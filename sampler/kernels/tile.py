@@ -1,51 +1,61 @@
-"""The inner tile of a small matrix product, held in vector registers.
+"""The inner tiles of a small matrix product, held in vector registers.
 
 At a molecule's size BLAS spends most of its time packing its operands, and Numba's own loops
-keep their sums in memory. This is three times as fast as either.
+keep their sums in memory.
 """
 
+import itertools
+from functools import partial
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-TILE_ROWS, TILE_COLUMNS = 4, 8
-_VECTOR = ir.VectorType(ir.DoubleType(), TILE_COLUMNS)
+ROWS, LANES = 4, 8
+# A wider tile loads less for each multiplication, but only AVX-512 has the registers for it.
+WIDE = 5 if binding.get_host_cpu_features().get("avx512f") else 1
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_FIRST_LANE = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
 _FUSED = ("contract",)
 
 
-def _generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-    kind, (row, column) = signature.args[0], values[3:]
+def _generate(vectors: int, context: Any, builder: Any, signature: Any, values: Any) -> None:
+    kind, (top, first) = signature.args[0], values[3:]
     left, right, out = (context.make_array(kind)(context, builder, value) for value in values[:3])
-    rows = [builder.add(row, row.type(offset)) for offset in range(TILE_ROWS)]
-    sums = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in rows]
-    first_lane = ir.Constant(ir.VectorType(ir.IntType(32), TILE_COLUMNS), None)
+    rows = [builder.add(top, top.type(n)) for n in range(ROWS)]
+    columns = [builder.add(first, first.type(LANES * n)) for n in range(vectors)]
+    places = itertools.product(rows, columns)
+    sums = {place: cgutils.alloca_once_value(builder, _VECTOR(None)) for place in places}
 
     def at(array: Any, *index: Any) -> Any:
         return cgutils.get_item_pointer(context, builder, kind, array, index)
 
-    def vector_at(array: Any, index: Any) -> Any:
-        return builder.bitcast(at(array, index, column), _VECTOR.as_pointer())
+    def vector_at(array: Any, *index: Any) -> Any:
+        return builder.bitcast(at(array, *index), _VECTOR.as_pointer())
 
     with cgutils.for_range(builder, builder.extract_value(right.shape, 0)) as loop:
-        vector = builder.load(vector_at(right, loop.index), align=8)
-        for index, total in zip(rows, sums, strict=True):
-            factor = builder.load(at(left, index, loop.index))
-            factor = builder.insert_element(_VECTOR(None), factor, row.type(0))
-            product = builder.fmul(
-                builder.shuffle_vector(factor, factor, first_lane), vector, flags=_FUSED
-            )
+        for (row, column), total in sums.items():  # LLVM merges the repeated loads.
+            factor = builder.load(at(left, row, loop.index))
+            factor = builder.insert_element(_VECTOR(None), factor, top.type(0))
+            factor = builder.shuffle_vector(factor, factor, _FIRST_LANE)
+            vector = builder.load(vector_at(right, loop.index, column), align=8)
+            product = builder.fmul(factor, vector, flags=_FUSED)
             builder.store(builder.fadd(builder.load(total), product, flags=_FUSED), total)
-    for index, total in zip(rows, sums, strict=True):
-        builder.store(builder.load(total), vector_at(out, index), align=8)
+    for place, total in sums.items():
+        builder.store(builder.load(total), vector_at(out, *place), align=8)
 
 
-def _type(typing: Any, left: Any, right: Any, out: Any, row: Any, column: Any) -> Any:
-    matrix = types.float64[:, ::1]
-    return types.void(matrix, matrix, matrix, types.intp, types.intp), _generate
+def _tile(vectors: int) -> Any:
+    """f(left, right, out, row, column), which writes the tile of left @ right that starts there."""
+
+    def multiply(typing: Any, left: Any, right: Any, out: Any, row: Any, column: Any) -> Any:
+        matrix = types.float64[:, ::1]
+        signature = types.void(matrix, matrix, matrix, types.intp, types.intp)
+        return signature, partial(_generate, vectors)
+
+    return intrinsic(multiply)
 
 
-#: multiply_tile(left, right, out, row, column) writes the tile of left @ right that starts there.
-multiply_tile: Any = intrinsic(_type)
+multiply_narrow, multiply_wide = _tile(1), _tile(WIDE)

@@ -1,10 +1,12 @@
 """Actions, forces and correlators at fixed fields."""
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sampler.kernels import linalg
 from sampler.models import correlator
 from tests.reference import EXACT, DenseHubbard, fixed_field, row_id, row_settings
 from tests.support import ODD_LATTICES, action_gradient_sign, target
@@ -61,3 +63,17 @@ def test_kernels_equal_the_dense_matrix(system, beta, n_t):
     assert (action, sign) == pytest.approx((dense.action, dense.sign), abs=1e-8, rel=0)
     assert gradient == pytest.approx(dense.gradient, abs=1e-8)
     assert measured[0] == pytest.approx(dense.correlators(), abs=1e-8)
+
+
+@numba.njit
+def multiply(real, pairs, out):
+    linalg.real_times_complex(real, pairs, out)
+
+
+def test_the_tiled_product_at_every_size():
+    for n in range(1, 52):
+        real, pairs = (np.random.default_rng(n).normal(size=(n, k * n)) for k in (1, 2))
+        guarded = np.full((3, n, 2 * n), 7.0)
+        multiply(real, pairs, guarded[1])
+        assert np.allclose(guarded[1], real @ pairs, rtol=0, atol=1e-12)
+        assert (guarded[::2] == 7).all()
