@@ -1,8 +1,9 @@
 """A finished run as netCDF, in ArviZ's layout. It is written in pieces, so memory stays flat."""
 
+import io
 import json
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import h5netcdf
 import numpy as np
@@ -23,6 +24,38 @@ _STATS = {
     "crossings": (iteration.CROSSINGS, "i4"),
 }
 _PIECE = 2**20
+
+
+class _DeferredErrors:
+    """A file that reports a failed write when it is left: HDF5 can crash if one raises."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = io.FileIO(file.fileno(), "r+", closefd=False)  # No buffer fails later.
+        self._error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
+
+    def write(self, content: Any) -> None:
+        rest = memoryview(content)
+        try:
+            while rest and not self._error:
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            self._error = error
+
+    def truncate(self, size: int) -> None:
+        try:
+            self._file.truncate(size)
+        except OSError as error:
+            self._error = self._error or error
+
+    def __enter__(self) -> "_DeferredErrors":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._error:
+            raise self._error
 
 
 def _group(file: Any, name: str, **sizes: int) -> Any:
@@ -64,7 +97,11 @@ def _write_correlators(file: Any, levels: list[Result]) -> None:
 
 
 def write_netcdf(out: Path, partial: PartialRun, settings: Settings, result: Result) -> None:
-    with replacing(out, partial.folder) as draft, h5netcdf.File(draft, "w") as file:
+    with (
+        replacing(out, partial.folder) as draft,
+        _DeferredErrors(draft) as guarded,
+        h5netcdf.File(guarded, "w") as file,
+    ):
         _write_draws(file, partial, settings, result.settings.fields)
         if settings.correlators:
             _write_correlators(file, result.correlators)

@@ -78,7 +78,8 @@ def metropolis(
     """Accept the proposed (action, sign) with probability min(1, exp(−ΔH + log Jacobian))."""
     status = walker.status[0]
     change = proposed[0] - status["action"] + kinetic_change
-    finite = math.isfinite(proposed[0] + kinetic_change)
+    # Not math.isfinite: it tests x − x, which reassociation folds to 0.
+    finite = abs(proposed[0] + kinetic_change) < math.inf
     # An exponential variate is −log u, without the logarithm.
     accepted = change - log_jacobian < rng.standard_exponential() and finite
     if accepted:

@@ -24,7 +24,7 @@ def test_it_opens_on_the_contrast_and_fits_the_screen(visit):
             expect(part).to_be_in_viewport(ratio=1)
         top, scatter, right = tab.evaluate(
             """[".top", ".scatter", ".right"].map((part) =>
-                Bokeh.index.roots.find((view) => view.el.closest(part)).frame.bbox.box)"""
+                Bokeh.index.roots.find((view) => view.el?.closest(part)).frame.bbox.box)"""
         )
         assert (top["x"], top["width"]) == (scatter["x"], scatter["width"])
         assert (right["y"], right["height"]) == (scatter["y"], scatter["height"])

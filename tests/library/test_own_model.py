@@ -58,6 +58,13 @@ def test_faulty_functions_are_explained(functions, words):
         sampler.Model(*functions, 2)
 
 
+def test_an_infinite_action_is_a_divergence_whatever_its_sign():
+    pit = sampler.Model(lambda x: x[0] ** 2 / 2 if x[0] < 3.5 else -np.inf, lambda x: x, 1)
+    result = sampler.run(model=pit, steps=3000, start="central")
+    assert result.divergences > 0
+    assert result.observables.l1_norm.mean < 1
+
+
 def test_winding_needs_a_period(model):
     with pytest.raises(sampler.InputError, match="winding update does not apply"):
         sampler.run(model=model, update="winding")
