@@ -13,7 +13,7 @@ import sampler
 from scripts.serving import ERGOSCOPE, ROOT
 from tests.support import ergoscope, ergoscope_json, wait_for, without_timings
 
-RUN = "run --model two-site --steps 150000 --chains 3 --thin 7 --fields --correlators".split()  # noqa: SIM905
+RUN = "run --model two-site --steps 400000 --chains 3 --thin 7 --fields --correlators".split()  # noqa: SIM905
 
 
 def start(*words):
@@ -39,9 +39,10 @@ def unbroken(tmp_path_factory):
 
 def test_kill_and_interrupt(tmp_path, unbroken):
     out, delays = tmp_path / "run.nc", random.Random(0)
-    for blow, written in ((signal.SIGKILL, 0), (signal.SIGINT, 2e6), (signal.SIGKILL, 6e6)):
+    for blow in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
         with start(*RUN, "--out", out, "--resume") as process:
-            wait_for(lambda: saved_bytes(out) > written)  # noqa: B023
+            process.stderr.readline()  # It has started, and cut its files back to the checkpoint.
+            wait_for(lambda before=saved_bytes(out): saved_bytes(out) > before)  # noqa: B008
             time.sleep(delays.uniform(0, 0.1))
             process.send_signal(blow)
             message = process.stderr.read()
