@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from sampler.analysis.summary import acceptance
+from sampler.analysis.verdict import TOO_SHORT
 from sampler.chain.iteration import DIVERGENCES
 from sampler.commands.adaptation import Adaptation
 from sampler.commands.common import (
@@ -23,6 +24,8 @@ from sampler.runs.workers import Ensemble, Workers, open_workers
 from sampler.settings.fields import POINTS_LIMIT, SIGMA_R
 from sampler.settings.resolve import Settings, resolve
 from sampler.updates import PLAIN_HMC, UPDATES
+
+_FEW_CROSSINGS, _MANY_CROSSINGS = 5, 30
 
 
 def _shortfall(kind: str, rate: float | None, wanted: float, attempts: int, why: str) -> list[str]:
@@ -49,6 +52,15 @@ def _verify(settings: Settings, wanted: Result, workers: Workers, progress: Prog
     return Result(acceptance=rates, divergences=divergences, targets_met=not notes, notes=notes)
 
 
+def _distrust_the_uncrossed(rows: list[Result], chains: int) -> None:
+    """If one update finds other sectors again and again, one that does not only looks mixed."""
+    crossings = [(row.crossing_rate or 0) * row.steps * chains for row in rows]
+    if any(row.trusted and n >= _MANY_CROSSINGS for row, n in zip(rows, crossings, strict=True)):
+        for row, count in zip(rows, crossings, strict=True):
+            if row.trusted and count < _FEW_CROSSINGS:
+                row |= {"trusted": False, "verdict": TOO_SHORT, "overall_verdict": TOO_SHORT}
+
+
 def _rank(
     variants: list[Settings], extend: bool, workers: Workers, progress: Progress
 ) -> list[Result]:
@@ -58,6 +70,7 @@ def _rank(
         rows.append(Result(update=settings.update if settings.n_jumps else PLAIN_HMC, **point))
 
     measure(variants, extend, False, workers, reporter(progress, "Comparing the updates"), add)
+    _distrust_the_uncrossed(rows, variants[0].chains)
     rows.sort(key=lambda row: -row.samples_per_cpu_second if row.trusted else 0)
     for rank, row in enumerate(rows, 1):
         row["rank"] = rank if row.trusted else None

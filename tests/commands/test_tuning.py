@@ -41,6 +41,13 @@ def test_the_ranking_leaves_out_what_cannot_be_trusted():
     assert rows[0].samples_per_cpu_second >= rows[1].samples_per_cpu_second
 
 
+def test_an_update_that_misses_a_sector_is_not_ranked():
+    rows = sampler.tune(model="perylene", n_t=24, compare=True, steps=600).comparison
+    ranks = {row["update"]: row.rank for row in rows}
+    assert ranks["winding"] is not None
+    assert all(row.crossing_rate > 0 for row in rows if row.rank)
+
+
 def test_a_scan_finds_the_published_minimum():
     seen = []
     result = sampler.scan(
