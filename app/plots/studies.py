@@ -85,9 +85,11 @@ def _scan_plots(result: Result) -> list[Any]:
         _span([p.tau_int for p in points], 1.4),
         _span([p[k] for p in points for k in kinds], 1.4),
     )
+    lowest, highest = rate_span
+    rate_span = lowest * (lowest / highest) ** 0.55, highest  # Room for the legend below.
     return [
         _render(layers, "σ_R", "τ_int", "top_center", xlim=x_span, ylim=tau_span),
-        _render(rates, "σ_R", "rate", "left", xlim=x_span, ylim=rate_span),
+        _render(rates, "σ_R", "rate", "bottom_left", xlim=x_span, ylim=rate_span),
     ]
 
 
