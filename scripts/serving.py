@@ -70,10 +70,11 @@ def frames_drawn(tab: Page) -> int:
 
 
 def plot_data(tab: Page, name: str) -> dict[str, list[Any]]:
-    """The columns of the plots' data source of this name."""
+    """The columns of the plots' data source of this name, once its plot is on the page."""
     script = """name => {
         const models = [...Bokeh.index.all_views()].flatMap(view => [...view.model.references()])
-        const data = models.find(model => model.name === name)?.data ?? {}
+        const data = models.find(model => model.name === name)?.data
+        if (!data) return null
         return Object.fromEntries(Object.entries(data).map(([key, values]) => [key, [...values]]))
     }"""
-    return tab.evaluate(script, name)
+    return tab.wait_for_function(script, arg=name).json_value()

@@ -110,6 +110,7 @@ def test_lattices(visit):
     upload(tab, "Upload a lattice", "<b>chain.txt", "1;2\r\n2;3".encode("utf-16"))
     expect(tab.get_by_label("Model").locator(":checked")).to_have_text("<b>chain")
     wait_for(lambda: plot_data(tab, "density")["url"])
+    expect(tab).to_have_url(re.compile("sites=3"))
     tab.reload()
     expect(tab.locator("#lattice g")).to_have_count(3)
 
