@@ -12,7 +12,7 @@ from sampler.arrays import Array
 from sampler.kernels import tile
 from sampler.kernels.jit import inlined, kernel, with_runtime
 
-_LARGEST_TILED = 48  # Past it, BLAS is as fast.
+_LARGEST_TILED = 48  # The lead over BLAS shrinks with the size; it is measured up to here.
 _CACHE_LINE = 64
 
 

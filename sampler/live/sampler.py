@@ -188,14 +188,12 @@ class LiveSampler:
                 watched.add(block)
 
     def _grant(self, wish: _Wish) -> None:
-        before = self._granted if self.chains else None
-        target = wish.settings[0].target
-        afresh = before is None or before.origin != wish.origin
-        if afresh:
+        if self._granted and self._granted.origin != wish.origin:
             with self._changed:
                 self.chains = []
+        before = self._granted if self.chains else None  # None: the chains start afresh.
         self.phase, self.warmup_seconds = WARMING, 0.0
-        self.scene = scene_of(target, wish.sites)
+        self.scene = scene_of(wish.settings[0].target, wish.sites)
         states = [watched.chain.state for watched in self.chains]
         states = states or [self._warm_start(wish.settings[0])] * len(wish.settings)
         self.phase = COMPILING
@@ -205,11 +203,11 @@ class LiveSampler:
         ]
         for chain in chains:
             chain.compile()
-        if not afresh and before and wish.placed and wish.placed != before.placed:
+        if before and wish.placed and wish.placed != before.placed:
             for chain in chains:
                 chain.place(np.array(wish.placed[:2])[list(wish.sites)])
         with self._changed:
-            if afresh or (before and before.method != wish.method):
+            if not before or before.method != wish.method:
                 self.chains = [WatchedChain(chain) for chain in chains]
                 self._allowance, self._paced_at = 0, 0.0
             else:
