@@ -40,6 +40,13 @@ for _ in range(5):
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(json.dumps({"calls": 5 / (usage.ru_utime + usage.ru_stime)}))
 """
+_FIRST_START = """
+import json, os, sys, tempfile, time
+with tempfile.TemporaryDirectory() as os.environ["ERGOSCOPE_CACHE"]:
+    import sampler
+    sampler.run(steps=5, warmup=0, chains=1, **json.loads(sys.argv[1]))
+print(json.dumps({"starts": 1 / time.process_time()}))
+"""
 
 
 class Case(NamedTuple):
@@ -60,6 +67,7 @@ def cases() -> dict[str, Case]:
     honeycomb = {"lattice": _table("honeycomb:6x6"), "u": 3, "beta": 4, "n_t": 32}
     return {
         "toy": Case(_RUN, {"steps": 500_000}),
+        "toy-128": Case(_RUN, {"dim": 128, "steps": 50_000}),
         "two-site": Case(_RUN, {"model": "two-site"}),
         "four-site": Case(_RUN, {"model": "four-site", "n_t": 40, "steps": 2000}),
         "ring": Case(_RUN, ring),
@@ -70,6 +78,10 @@ def cases() -> dict[str, Case]:
         ),
         "tune": Case(_TUNE, honeycomb, ("tunings",)),
         "help": Case(_HELP, {}, ("calls",)),
+        **{
+            f"first-{model}": Case(_FIRST_START, {"model": model}, ("starts",))
+            for model in ("toy", "two-site", "perylene")
+        },
     }
 
 

@@ -14,6 +14,7 @@ import numba
 import platformdirs
 
 from sampler.kernels.jit import OPTIONS
+from sampler.kernels.pipeline import EntryCompiler, UnrollingCompiler
 from sampler.kernels.pointer import address_of
 
 _PACKAGE = Path(__file__).parents[1]
@@ -49,8 +50,9 @@ class EntryPoint:
     different signatures to one index at the same moment can mix up their files.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], size: int = 0) -> None:
+        """With a `size`, the function is a closure whose loops have that length."""
+        self._function, self._size = function, size
         self._variants: dict[tuple[type, ...], Any] = {}
 
     def __call__(self, *args: Any) -> Any:
@@ -72,7 +74,7 @@ class EntryPoint:
         signature = tuple(numba.typeof(arg) for arg in args)
         variant = "_".join(cls.__name__ for cls in classes[:4])
         # The digest is in the name too, since Numba falls back to folders of its own choice.
-        name = f"{self._function.__name__}_{variant}_{source_digest()}"
+        name = f"{self._function.__name__}{self._size}_{variant}_{source_digest()}"
         try:
             return self._dispatcher(name, signature, cached=True)
         except numba.core.errors.NumbaError:
@@ -84,9 +86,11 @@ class EntryPoint:
         return self._dispatcher(name, signature, cached=False)
 
     def _dispatcher(self, name: str, signature: tuple[Any, ...], cached: bool) -> Any:
-        function = FunctionType(self._function.__code__, self._function.__globals__, name)
+        given = self._function
+        function = FunctionType(given.__code__, given.__globals__, name, None, given.__closure__)
         function.__qualname__ = name
-        options = {**OPTIONS, "_nrt": True, "no_cpython_wrapper": False, "nogil": True}
+        compiler = UnrollingCompiler if self._size else EntryCompiler
+        options = {**OPTIONS, "_nrt": True, "nogil": True, "pipeline_class": compiler}
         dispatcher = numba.njit(**options)(function)
         if cached:
             config: Any = numba.config

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload
 
+from sampler.kernels.pipeline import CalleeCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Not all of fastmath: its `nnan` and `ninf` would delete the checks that catch divergences.
@@ -14,24 +16,24 @@ OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "reassoc", "nsz"},
     "error_model": "numpy",
     "_nrt": False,
-    "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
+CALLEE_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
 
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call. It must not allocate."""
-    return cast(F, numba.njit(**OPTIONS)(function))
+    return cast(F, numba.njit(**CALLEE_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """A kernel so small or so hot that a call would cost more than its work."""
-    return cast(F, numba.njit(**OPTIONS, forceinline=True)(function))
+    return cast(F, numba.njit(**CALLEE_OPTIONS, forceinline=True)(function))
 
 
 def with_runtime(function: F) -> F:
     """A kernel that needs Numba's runtime: it calls BLAS."""
-    return cast(F, numba.njit(**{**OPTIONS, "_nrt": True})(function))
+    return cast(F, numba.njit(**{**CALLEE_OPTIONS, "_nrt": True})(function))
 
 
 class Generic:
@@ -45,7 +47,7 @@ class Generic:
         self._bodies: dict[type, Callable[..., Any]] = {}
         self.__name__, self.__doc__ = default.__name__, default.__doc__
 
-        options: Any = {**OPTIONS, "forceinline": True}
+        options: Any = {**CALLEE_OPTIONS, "forceinline": True}
 
         @overload(self, jit_options=options, strict=False)
         def choose(subject: Any, *rest: Any) -> Callable[..., Any]:

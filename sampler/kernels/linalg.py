@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.kernels import tile
+from sampler.kernels import rows, tile
 from sampler.kernels.jit import inlined, kernel, with_runtime
 
 _LARGEST_TILED = 48  # The lead over BLAS shrinks with the size; it is measured up to here.
@@ -29,26 +29,12 @@ def squared(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@kernel
-def set_identity(matrix: Array, column: int) -> None:
+@inlined
+def set_identity(matrix: Array, n: int, column: int) -> None:
     """Write an identity into the square block that starts at this column."""
-    for i in range(len(matrix)):
-        for j in range(len(matrix)):
+    for i in range(n):
+        for j in range(n):
             matrix[i, column + j] = 1.0 if i == j else 0.0
-
-
-@inlined
-def subtract_multiple(row: Array, factor: complex, other: Array) -> None:
-    for j in range(len(row)):
-        row[j] -= factor * other[j]
-
-
-@inlined
-def _subtract_row(system: Array, i: int, k: int, start: int, stop: int) -> None:
-    """Clear system[i, k] with row k. Unsigned indices need no test for counting from the end."""
-    factor, row, other = system[i, k], system[i], system[k]
-    for j in range(np.uint64(start), np.uint64(stop)):
-        row[j] -= factor * other[j]
 
 
 @inlined
@@ -76,10 +62,9 @@ def blas_product(left: Array, right: Array, out: Array) -> None:
     np.dot(left, right, out)
 
 
-@kernel
-def solve(system: Array, width: int) -> tuple[float, complex]:
+@inlined
+def solve(system: Array, n: int, width: int) -> tuple[float, complex]:
     """Turn the first `width` columns [A | B] into [· | A⁻¹B]; return log|det A| and its phase."""
-    n = len(system)
     log_modulus, modulus, phase = 0.0, 1.0, 1.0 + 0.0j
     for k in range(n):
         best = k
@@ -93,15 +78,16 @@ def solve(system: Array, width: int) -> tuple[float, complex]:
             log_modulus, modulus = log_modulus + math.log(modulus), 1.0
         phase *= pivot * ((1.0 if best == k else -1.0) / size)
         inverse = pivot.conjugate() * (1.0 / squared(pivot))
-        for j in range(k, width):
-            scaled = system[best, j] * inverse
-            system[best, j] = system[k, j]
-            system[k, j] = scaled
+        start = k // 2 * 2  # A vector that straddles two that were just written would wait.
+        if best != k:
+            for j in range(start, width):
+                system[k, j], system[best, j] = system[best, j], system[k, j]
+        rows.set_multiple(system[k], inverse, system[k], start, width)
         for i in range(k + 1, n):
-            _subtract_row(system, i, k, k + 1, width)
+            rows.add_multiple(system[i], -system[i, k], system[k], start, width)
     for k in range(n - 1, 0, -1):
         for i in range(k):
-            _subtract_row(system, i, k, n, width)
+            rows.add_multiple(system[i], -system[i, k], system[k], n, width)
     return log_modulus, phase
 
 
@@ -122,5 +108,5 @@ def orthonormalise(vectors: Array, width: int) -> float:
             overlap = 0.0j
             for j in range(width):
                 overlap += row[j].conjugate() * vectors[i, j]
-            subtract_multiple(vectors[i, :width], overlap, row)
+            rows.add_multiple(vectors[i], -overlap, row, 0, width)
     return log_determinant

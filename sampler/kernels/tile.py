@@ -13,13 +13,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from sampler.kernels.rows import dot, spread
+
 HAS_AVX512 = bool(binding.get_host_cpu_features().get("avx512f"))
 ROWS, LANES = 4, 8
 # A wider tile loads less for each multiplication, but only AVX-512 has the registers for it.
 WIDE = 5 if HAS_AVX512 else 1
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_FIRST_LANE = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
-_FUSED = ("contract",)
 
 
 def _generate(vectors: int, context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -38,12 +38,9 @@ def _generate(vectors: int, context: Any, builder: Any, signature: Any, values: 
 
     with cgutils.for_range(builder, builder.extract_value(right.shape, 0)) as loop:
         for (row, column), total in sums.items():  # LLVM merges the repeated loads.
-            factor = builder.load(at(left, row, loop.index))
-            factor = builder.insert_element(_VECTOR(None), factor, top.type(0))
-            factor = builder.shuffle_vector(factor, factor, _FIRST_LANE)
+            factor = spread(builder, builder.load(at(left, row, loop.index)), LANES)
             vector = builder.load(vector_at(right, loop.index, column), align=8)
-            product = builder.fmul(factor, vector, flags=_FUSED)
-            builder.store(builder.fadd(builder.load(total), product, flags=_FUSED), total)
+            builder.store(dot(builder, [factor], [vector], builder.load(total)), total)
     for place, total in sums.items():
         builder.store(builder.load(total), vector_at(out, *place), align=8)
 

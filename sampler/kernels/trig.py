@@ -5,11 +5,11 @@ import math
 import numba
 import numpy as np
 
-from sampler.kernels.jit import OPTIONS, inlined
+from sampler.kernels.jit import CALLEE_OPTIONS, inlined
 
 
 # Without `reassoc`, which would undo the order of the sums below.
-@numba.njit(**{**OPTIONS, "fastmath": {"contract"}}, forceinline=True)
+@numba.njit(**{**CALLEE_OPTIONS, "fastmath": {"contract"}}, forceinline=True)
 def tan_fraction(angle: float) -> tuple[float, float]:
     """Numerator and denominator of tan(angle), right to about 2e-15 in the angle.
 

@@ -7,13 +7,14 @@ gives the Y_t and the determinant. A sweep forward gives the Z_t with 1 − (M�
 restores W X + Z Y = 1 at each segment's start. At small β there is one segment and no QR.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.kernels import linalg, slices
+from sampler.kernels import linalg, rows, slices
 from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import inlined, kernel
 from sampler.kernels.trig import cos_sin
@@ -22,9 +23,12 @@ from sampler.models import compiled, interface
 # A segment may grow by e^11, which costs five of sixteen digits.
 _LOG_GROWTH = 11.0
 
+# The compiler knows a tuple's length. It is a small lattice's number of sites, or else 0.
+Size = tuple[int, ...]
+
 
 class FermionData(NamedTuple):
-    evaluator: int  # The address of `_sweeps`.
+    evaluator: int  # The address of the sweeps.
     inverse_variance: float
     substeps: int  # Factors per slice: more than one only if a single slice grows too much.
     segment: int  # Factors between two QRs.
@@ -61,6 +65,7 @@ def fermion_data(
         return linalg.aligned_matrices(*count, n, n)
 
     y, z, rotated = matrices(factors + 1), matrices(factors if keep_z else 1), matrices()
+    y[factors] = np.eye(n)
     data = FermionData(
         evaluator=0,
         inverse_variance=1 / variance,
@@ -80,15 +85,20 @@ def fermion_data(
         rescalings=matrices(segments),
         system=np.zeros((n, 4 * n), complex),
     )
-    return data._replace(evaluator=_sweeps.address(data, data.sines, data.sines, True))
+    fits_registers = slices.FEWEST <= n <= slices.MOST and factors == n_t and not keep_z
+    sweeps = _sweeps(n if fits_registers else 0)
+    return data._replace(evaluator=sweeps.address(data, data.sines, data.sines, True))
 
 
 @inlined
-def _phase(model: FermionData, factor: int, site: int) -> complex:
-    if factor % model.substeps:
-        return 1.0 + 0.0j
-    index = factor // model.substeps * len(model.hop) + site
-    return complex(model.cosines[index], model.sines[index])
+def _turn(model: FermionData, factor: int, matrix: Array, out: Array) -> None:
+    """out = diag(e^{iφ}) · matrix. Of a slice's factors only the first has phases."""
+    n = len(matrix)
+    time_slice, substep = divmod(factor, model.substeps)
+    cosines, sines = model.cosines[time_slice * n :], model.sines[time_slice * n :]
+    for i in range(n):
+        phase = 1.0 + 0.0j if substep else complex(cosines[i], sines[i])
+        rows.set_multiple(out[i], phase, matrix[i], 0, n)
 
 
 @kernel
@@ -108,49 +118,45 @@ def _orthonormalise_stack(model: FermionData, factor: int) -> float:
 
 
 @inlined
-def _fits_registers(model: FermionData) -> bool:
-    small = slices.FEWEST <= len(model.hop) <= slices.MOST
-    keeps_every_z = len(model.z) == len(model.y) - 1
-    return small and model.substeps == 1 and not keeps_every_z
+def _segment_back(
+    model: FermionData, size: Size, later: Array, start: int, stop: int, keep: bool
+) -> None:
+    """Write the Y of these factors, from `later`, which stands for that of `stop`.
+
+    Unless they are to be kept, all share the places of the first two, and so stay in the cache.
+    """
+    if len(size):
+        slices.sweep_back(
+            size, model.hop, model.cosines, model.sines, model.y_pairs, later, start, stop
+        )
+        return
+    for factor in range(stop - 1, start - 1, -1):
+        place = factor if keep else start + (factor - start) % 2
+        linalg.real_times_complex(model.hop, later, model.y_pairs[place])
+        later = model.y_pairs[place]
+        _turn(model, factor, model.y[place], model.y[place])
 
 
 @inlined
-def _segment_back(model: FermionData, later: Array, start: int, stop: int) -> None:
-    """Write the Y of these factors, from `later`, which stands for that of `stop`."""
-    if _fits_registers(model):
-        slices.sweep_back(model.hop, model.cosines, model.sines, model.y_pairs, later, start, stop)
-        return
-    n = len(model.hop)
-    for factor in range(stop - 1, start - 1, -1):
-        linalg.real_times_complex(model.hop, later, model.y_pairs[factor])
-        later, y = model.y_pairs[factor], model.y[factor]
-        for i in range(n):
-            phase = _phase(model, factor, i)
-            for j in range(n):
-                y[i, j] *= phase
-
-
-@kernel
-def _sweep_back(model: FermionData, field: Array, invert: bool) -> tuple[float, float]:
+def _sweep_back(model: FermionData, size: Size, field: Array, invert: bool) -> tuple[float, float]:
     """S and the sign. With `invert`, leaves (X + Y_0)⁻¹ behind for the forward sweep."""
-    n, factors = len(model.hop), len(model.y) - 1
+    n, factors = len(size) or len(model.hop), len(model.y) - 1
     total = 0.0
     for i in range(len(field)):
         model.cosines[i], model.sines[i] = cos_sin(field[i])
         total += field[i]
-    linalg.set_identity(model.x[0], 0)
-    linalg.set_identity(model.y[factors], 0)
+    linalg.set_identity(model.x[0], n, 0)
     log_determinant, later = 0.0, model.y_pairs[factors]
     for start in range((factors - 1) // model.segment * model.segment, -1, -model.segment):
-        _segment_back(model, later, start, min(start + model.segment, factors))
+        _segment_back(model, size, later, start, min(start + model.segment, factors), invert)
         if start:
             log_determinant += _orthonormalise_stack(model, start)
             later = model.rotated_pairs
     for i in range(n):
         for j in range(n):
             model.system[i, j] = model.x[0, i, j] + model.y[0, i, j]
-    linalg.set_identity(model.system, n)
-    log_modulus, phase = linalg.solve(model.system, 2 * n if invert else n)
+    linalg.set_identity(model.system, n, n)
+    log_modulus, phase = linalg.solve(model.system, n, 2 * n if invert or len(size) else n)
     cosine, sine = cos_sin(0.5 * total)
     sign = math.copysign(1.0, phase.real * cosine + phase.imag * sine)
     gaussian = 0.5 * model.inverse_variance * interface.sum_of_squares(field)
@@ -166,10 +172,10 @@ def _restore_duality(model: FermionData, factor: int, z: Array) -> None:
         for j in range(n):
             system[i, j], system[i, n + j], system[i, 2 * n + j] = 0.0, model.w[i, j], z[j, i]
         for k in range(n):
-            linalg.subtract_multiple(system[i, :n], -model.w[i, k], x[k])
-            linalg.subtract_multiple(system[i, :n], -z[k, i], y[k])
-    linalg.set_identity(system, 3 * n)
-    linalg.solve(system, 4 * n if len(model.z) > 1 else 3 * n)
+            rows.add_multiple(system[i], model.w[i, k], x[k], 0, n)
+            rows.add_multiple(system[i], z[k, i], y[k], 0, n)
+    linalg.set_identity(system, n, 3 * n)
+    linalg.solve(system, n, 4 * n if len(model.z) > 1 else 3 * n)
     for i in range(n):
         for j in range(n):
             model.w[i, j], z[j, i] = system[i, n + j], system[i, 2 * n + j]
@@ -177,48 +183,53 @@ def _restore_duality(model: FermionData, factor: int, z: Array) -> None:
 
 
 @inlined
-def _segment_forward(model: FermionData, out: Array, start: int, stop: int) -> None:
+def _segment_forward(model: FermionData, size: Size, out: Array, start: int, stop: int) -> None:
     """Write Im (Y_t Z_t)_xx for these factors, and carry Z past them."""
-    if _fits_registers(model):
+    if len(size):
         ys, pairs = model.y_pairs, model.z_pairs[0]
-        slices.sweep_forward(model.hop, model.cosines, model.sines, ys, pairs, out, start, stop)
+        slices.sweep_forward(
+            size, model.hop, model.cosines, model.sines, ys, pairs, out, start, stop
+        )
         return
     n, factors, last_z = len(model.hop), len(model.y) - 1, len(model.z) - 1
     for factor in range(start, stop):
         y, z = model.y[factor], model.z[min(factor, last_z)]
-        for i in range(n):
-            phase, diagonal = _phase(model, factor, i), 0.0
-            for j in range(n):
-                diagonal += y[i, j].real * z[i, j].imag + y[i, j].imag * z[i, j].real
-                model.rotated[i, j] = phase * z[i, j]
-            if factor % model.substeps == 0:
-                out[factor // model.substeps * n + i] = diagonal
+        time_slice, substep = divmod(factor, model.substeps)
+        if not substep:
+            for i in range(n):
+                out[time_slice * n + i] = rows.imaginary_dot(y[i], z[i])
         if factor + 1 < factors:
+            _turn(model, factor, z, model.rotated)
             following = model.z_pairs[min(factor + 1, last_z)]
             linalg.real_times_complex(model.hop, model.rotated_pairs, following)
 
 
-@kernel
-def _sweep_forward(model: FermionData, field: Array, out: Array) -> None:
+@inlined
+def _sweep_forward(model: FermionData, size: Size, field: Array, out: Array) -> None:
     """Write ∂S/∂φ_tx = φ_tx/(UΔ) + 2 Im (Y_t Z_t)_xx, after `_sweep_back`."""
-    n, factors = len(model.hop), len(model.y) - 1
+    n, factors = len(size) or len(model.hop), len(model.y) - 1
     for i in range(n):
         for j in range(n):
             model.w[i, j] = model.z[0, j, i] = model.system[i, n + j]
     for start in range(0, factors, model.segment):
         if start:
             _restore_duality(model, start, model.z[min(start, len(model.z) - 1)])
-        _segment_forward(model, out, start, min(start + model.segment, factors))
+        _segment_forward(model, size, out, start, min(start + model.segment, factors))
     for i in range(len(field)):
         out[i] = model.inverse_variance * field[i] + 2.0 * out[i]
 
 
-@EntryPoint
-def _sweeps(model: FermionData, field: Array, out: Array, both: bool) -> tuple[float, float]:
-    result = _sweep_back(model, field, both)
-    if both:
-        _sweep_forward(model, field, out)
-    return result
+@functools.cache
+def _sweeps(known_sites: int) -> EntryPoint:
+    size = (0,) * known_sites
+
+    def sweeps(model: FermionData, field: Array, out: Array, both: bool) -> tuple[float, float]:
+        result = _sweep_back(model, size, field, both)
+        if both:
+            _sweep_forward(model, size, field, out)
+        return result
+
+    return EntryPoint(sweeps, known_sites)
 
 
 compiled.register(FermionData)

@@ -45,7 +45,8 @@ def _action(model: ToyData, field: Array) -> tuple[float, float]:
 def _gradient(model: ToyData, field: Array, out: Array) -> None:
     for i in range(len(field)):
         top, bottom = tan_fraction(field[i])
-        out[i] = 2.0 * (model.beta * field[i] + top / bottom)
+        # A step waits for the division, so nothing that can go before it comes after.
+        out[i] = 2.0 * model.beta * field[i] + top / (0.5 * bottom)
 
 
 @interface.shifted_action.register(ToyData)

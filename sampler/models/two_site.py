@@ -22,6 +22,7 @@ class TwoSiteData(NamedTuple):
     cosines: Array  # Of (φ_t0 − φ_t1)/2.
     sines: Array
     prefixes: Array  # (a, b) of B_0 … B_{t−1}.
+    suffixes: Array  # Of B_t … B_{N_t−1}.
 
 
 def two_site_data(variance: float, delta_hopping: float, n_t: int) -> TwoSiteData:
@@ -31,6 +32,7 @@ def two_site_data(variance: float, delta_hopping: float, n_t: int) -> TwoSiteDat
         math.sinh(delta_hopping),
         np.empty(n_t),
         np.empty(n_t),
+        np.empty((n_t, 2), complex),
         np.empty((n_t, 2), complex),
     )
 
@@ -44,15 +46,21 @@ def _mix(model: TwoSiteData, own: complex, other: complex) -> complex:
 
 
 @inlined
-def _determinant(model: TwoSiteData, field: Array) -> tuple[float, float]:
-    """f and sin(Σφ/2); leaves the phases and prefixes behind for the gradient."""
-    total = 0.0
-    for t in range(len(model.sines)):
+def _determinant(model: TwoSiteData, field: Array, keep: bool) -> tuple[float, float]:
+    """f and sin(Σφ/2). With `keep`, the prefixes and suffixes stay behind for the gradient."""
+    n_t, total = len(model.sines), 0.0
+    for t in range(n_t):
         model.cosines[t], model.sines[t] = cos_sin(0.5 * (field[2 * t] - field[2 * t + 1]))
         total += field[2 * t] + field[2 * t + 1]
-    a, b = 1.0 + 0.0j, 0.0j
-    for t in range(len(model.sines)):
-        model.prefixes[t, 0], model.prefixes[t, 1] = a, b
+    a = c = 1.0 + 0.0j
+    b = d = 0.0j
+    for t in range(n_t):
+        if keep:  # Each product waits for its last step, so two in one loop cost little more.
+            back = np.uint64(n_t - 1 - t)
+            phase = complex(model.cosines[back], model.sines[back])
+            c, d = phase * _mix(model, c, d.conjugate()), phase * _mix(model, d, c.conjugate())
+            model.suffixes[back, 0], model.suffixes[back, 1] = c, d
+            model.prefixes[t, 0], model.prefixes[t, 1] = a, b
         phase = complex(model.cosines[t], model.sines[t])
         a, b = a * phase, b * phase.conjugate()
         a, b = _mix(model, a, b), _mix(model, b, a)
@@ -69,12 +77,10 @@ def _action_from(model: TwoSiteData, field: Array, f: float) -> tuple[float, flo
 @kernel
 def _force(model: TwoSiteData, field: Array, out: Array) -> float:
     """Write the gradient and return f. ∂f/∂φ_t needs Im a of the product that starts at t."""
-    f, sine = _determinant(model, field)
+    f, sine = _determinant(model, field, True)
     scale = 2.0 / f
-    a, b = 1.0 + 0.0j, 0.0j
-    for t in range(len(model.sines) - 1, -1, -1):
-        phase = complex(model.cosines[t], model.sines[t])
-        a, b = phase * _mix(model, a, b.conjugate()), phase * _mix(model, b, a.conjugate())
+    for t in range(len(model.sines)):
+        a, b = model.suffixes[t, 0], model.suffixes[t, 1]
         twist = (a * model.prefixes[t, 0] + b * model.prefixes[t, 1].conjugate()).imag
         out[2 * t] = model.inverse_variance * field[2 * t] + scale * (sine + twist)
         out[2 * t + 1] = model.inverse_variance * field[2 * t + 1] + scale * (sine - twist)
@@ -83,7 +89,7 @@ def _force(model: TwoSiteData, field: Array, out: Array) -> float:
 
 @kernel
 def _action_alone(model: TwoSiteData, field: Array) -> tuple[float, float]:
-    return _action_from(model, field, _determinant(model, field)[0])
+    return _action_from(model, field, _determinant(model, field, False)[0])
 
 
 @interface.action.register(TwoSiteData)

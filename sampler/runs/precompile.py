@@ -28,6 +28,7 @@ def compile_all() -> None:
         for model in ("toy", "two-site", "four-site"):
             given = {"model": model, "update": update, "correlators": model != "toy"}
             Chain(complete(given)).compile()
+    Chain(complete({"model": "perylene"})).compile()
     with contextlib.suppress(OSError):
         _marker().touch()
 

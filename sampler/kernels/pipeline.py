@@ -1,0 +1,60 @@
+"""Numba's compiler, made to do its work once. Otherwise that work is most of a first start.
+
+Numba optimises and assembles each function alone, and again inside its callers, at every depth.
+Here a callee stays as it was lowered, until an entry point links it and optimises the whole.
+"""
+
+from typing import Any
+
+from llvmlite import binding
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _CalleeLibrary(_Library):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """Numba hands it the finished function's environment, which only Python objects need."""
+        return self if self._finalized else self._codegen
+
+    def set_env(self, name: str, environment: Any) -> None:
+        pass
+
+
+class _EntryLibrary(_Library):
+    unrolls = False  # That doubles the code, and pays only for loops of known length.
+
+    def _optimize_final_module(self) -> None:
+        tuning = binding.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization = True
+        tuning.loop_unrolling = self.unrolls
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class CalleeCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: None, *rest: Any) -> None:
+        super().__init__(typing, target, _CalleeLibrary(target.codegen(), "callee"), *rest)
+
+
+class EntryCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: None, *rest: Any) -> None:
+        super().__init__(typing, target, _EntryLibrary(target.codegen(), "entry"), *rest)
+        self.state.library.enable_object_caching()
+
+
+class UnrollingCompiler(EntryCompiler):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.state.library.unrolls = True
