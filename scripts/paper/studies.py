@@ -19,7 +19,7 @@ SCATTERS: dict[str, dict[str, Any]] = {
 }
 # By d: the paper's coarse N_MD, and our iterations at each point. Fine steps are our default.
 _TOY = {1: (1, 1e6), 2: (2, 1e6), 4: (2, 1e6), 8: (3, 1e6), 16: (4, 4e6), 32: (5, 6e6)}
-_TOY |= {64: (7, 1e7), 128: (10, 1e7)}
+_TOY |= {64: (7, 1e7)}  # At d = 128 as many find no minimum, and take half an hour.
 
 
 def _saved(function: Callable[..., Result], file: str, **settings: Any) -> Result:
@@ -49,7 +49,9 @@ def hubbard_scaling(model: str, observable: str) -> Result:
     sizes, steps, points = {
         ("two-site", "phi_radius"): ([1, 4, 8, 16, 24, 32, 40], 300_000, 9),
         ("two-site", "correlator"): ([4, 8, 16, 24], 150_000, 8),
-    }.get((model, observable), ([1, 4, 8, 16], 90_000, 8))
+        ("four-site", "phi_radius"): ([1, 4, 8, 16, 24, 40], 160_000, 8),
+        ("four-site", "det_sign"): ([1, 4, 8, 16, 24, 40], 100_000, 8),
+    }[model, observable]
     settings = {"model": model, "observable": observable, "steps": steps, "chains": 2}
     file = f"{model}-{observable}.csv"
     return _saved(sampler.scaling, file, sizes=sizes, points=points, **settings)
