@@ -15,6 +15,7 @@ from sampler.exact.quadrature import gaussian_mean
 
 MAX_EXACT_SITES = 4
 _REACH = 7.0  # Gaussian tails are cut this many widths out.
+_CHUNK_ENTRIES = 2**15  # So many matrix entries at once stay in the cache.
 
 
 def _annihilators(n_sites: int) -> Array:
@@ -42,47 +43,55 @@ class TransferMatrix:
         symmetric = half_step * self._interaction(np.zeros(self._n_sites)) @ half_step
         eigenvalues, self._eigenstates = np.linalg.eigh(symmetric)
         self._eigenvalues = np.maximum(eigenvalues / eigenvalues[-1], 0)
-        self._kinetic = half_step @ half_step / eigenvalues[-1]
+        self._half_step = half_step / math.sqrt(eigenvalues[-1])
+        self._kinetic = self._half_step @ self._half_step
         self._partition = float((self._eigenvalues**n_t).sum())
         counts = filled.sum(axis=1)
         labels = (counts[:, None] * (self._n_sites + 1) + counts[None, :]).ravel()
         self._blocks = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-        # Samples of k that resolve the tails of Φ, out to where the transform has died away.
-        self._k_step = math.pi / (_REACH * self._width)
-        count = math.ceil((1 + _REACH / self._width) / self._k_step)
-        self._k = self._k_step * np.arange(-count, count + 1)
 
     def _interaction(self, k: Array, states: Array | slice = slice(None)) -> Array:
-        shifted = self._charges[states] + k[..., None, :]
-        return np.exp(-self._slice_variance / 2 * (shifted**2).sum(axis=-1))
+        charges = self._charges[states]
+        squares = (charges**2).sum(axis=1) + 2 * k @ charges.T + (k**2).sum(axis=-1, keepdims=True)
+        return np.exp(-self._slice_variance / 2 * squares)
 
     def _characteristic(self, k: Array) -> Array:
-        """E[exp(i k·Φ)] for each row of k, from the blocks of fixed particle and hole number."""
-        trace = np.zeros(len(k))
+        """E[exp(i k·Φ)] for rows of k that are symmetric about their middle, as it is itself."""
+        trace = np.zeros(len(k) // 2 + 1)
         for block in self._blocks:
             kinetic = self._kinetic[np.ix_(block, block)]
-            for start in range(0, len(k), 512):
-                chunk = slice(start, start + 512)
-                matrices = kinetic * self._interaction(k[chunk], block)[:, None, :]
-                trace[chunk] += np.einsum("kii->k", np.linalg.matrix_power(matrices, self._n_t))
-        return trace / self._partition
+            interactions = self._interaction(k[: len(trace)], block)
+            step = _CHUNK_ENTRIES // kinetic.size
+            for start in range(0, len(trace), step):
+                matrices = kinetic * interactions[start : start + step, None, :]
+                half = np.linalg.matrix_power(matrices, self._n_t // 2)
+                rest = half @ matrices if self._n_t % 2 else half
+                trace[start : start + step] += np.einsum("kij,kji->k", half, rest)
+        return np.concatenate([trace, trace[-2::-1]]) / self._partition
 
-    def _transform(self, axis: Array) -> Array:
-        return np.exp(-1j * np.outer(axis, self._k)) * (self._k_step / (2 * math.pi))
+    def _transform(self, axis: Array) -> tuple[Array, Array]:
+        """Samples of k, out to where the transform has died away, and the matrix from them to Φ.
+
+        They lie so close that no tail wraps round onto the axis.
+        """
+        step = 2 * math.pi / (np.abs(axis).max() + _REACH * self._width)
+        count = math.ceil((1 + _REACH / self._width) / step)
+        k = step * np.arange(-count, count + 1)
+        return k, np.exp(-1j * np.outer(axis, k)) * (step / (2 * math.pi))
 
     def marginal(self, site: int, axis: Array) -> Array:
         """The density of Φ_site."""
-        k = np.outer(self._k, np.eye(self._n_sites)[site])
-        return np.maximum((self._transform(axis) @ self._characteristic(k)).real, 0)
+        samples, transform = self._transform(axis)
+        k = np.outer(samples, np.eye(self._n_sites)[site])
+        return np.maximum((transform @ self._characteristic(k)).real, 0)
 
     def joint(self, sites: tuple[int, int], axis: Array) -> Array:
         """The density of two sites' Φ, with one row for each value of the second."""
-        size = len(self._k)
+        samples, transform = self._transform(axis)
+        size = len(samples)
         k = np.zeros((size**2, self._n_sites))
-        k[:, sites[0]], k[:, sites[1]] = np.tile(self._k, size), np.repeat(self._k, size)
-        half = self._characteristic(k[: size**2 // 2 + 1])  # It is even in k.
-        values = np.concatenate([half, half[-2::-1]]).reshape(size, size)
-        transform = self._transform(axis)
+        k[:, sites[0]], k[:, sites[1]] = np.tile(samples, size), np.repeat(samples, size)
+        values = self._characteristic(k).reshape(size, size)
         return np.maximum((transform @ values @ transform.T).real, 0)
 
     @functools.cached_property
@@ -102,12 +111,16 @@ class TransferMatrix:
             means["phi_radius"] = (radius * self.joint((0, 1), axis)).sum() * step**2
         return {name: float(value) for name, value in means.items()}
 
+    @functools.cached_property
+    def _open_weights(self) -> Array:
+        """Of each state in one slice, before that slice's interaction."""
+        outer = self._half_step @ self._eigenstates
+        return outer**2 @ self._eigenvalues ** (self._n_t - 1) / self._partition
+
     def _mean_modulus(self, site: int) -> float:
         """E|φ_tx|. Its weight is a Gaussian times Σ_q w_q cos(qφ), over the site's charges."""
-        transfer = self._kinetic * self._interaction(np.zeros(self._n_sites))
-        rest = np.linalg.matrix_power(transfer, self._n_t - 1) @ self._kinetic
         others = (np.delete(self._charges, site, axis=1) ** 2).sum(axis=1)
-        weights = np.diag(rest) * np.exp(-self._slice_variance / 2 * others) / self._partition
+        weights = self._open_weights * np.exp(-self._slice_variance / 2 * others)
         charged = self._charges[:, site] != 0
         steady, waving = weights[~charged].sum(), weights[charged].sum()
         width = math.sqrt(self._slice_variance)
