@@ -11,6 +11,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 from panel.io.resources import BASE_TEMPLATE
+from panel.io.state import set_curdoc
 
 from app.page.presets import OPENING_SEED
 from app.page.visit import Visit
@@ -58,6 +59,11 @@ class DashboardComponent(JSComponent):
         if context and pn.state.curdoc:
             pn.state.curdoc.template = _TEMPLATE
             pn.state.on_session_destroyed(lambda _: visit.leave())
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """Without Panel's busy indicator, whose upkeep costs as much as a frame."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
         try:

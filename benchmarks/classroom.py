@@ -11,7 +11,7 @@ from benchmarks.timing import print_heads, print_row
 from benchmarks.visitor import Visitor
 from scripts.serving import ERGOSCOPE, serving
 
-VISITORS, WATCH_SECONDS = 30, 45
+VISITORS, WATCH_SECONDS = 100, 60
 _CLEAN_UP_SECONDS = 100  # Bokeh keeps a closed tab's session for a minute or more.
 
 

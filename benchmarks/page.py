@@ -43,7 +43,7 @@ def start_up(browser: Browser) -> None:
 
 
 def _serving_seconds(server: psutil.Process) -> float:
-    """The CPU time of the thread that makes the frames."""
+    """The CPU time of the thread that makes the frames. At a brisk pace it samples, too."""
     (main,) = (thread for thread in server.threads() if thread.id == server.pid)
     return main.user_time + main.system_time
 

@@ -28,8 +28,9 @@ from sampler.models.interface import SECTOR_PLANE
 from sampler.models.target import Target
 from sampler.notes import collected_notes, note
 from sampler.result import Result, plain
+from sampler.rounding import significant
 from sampler.runs.cores import CORES, available_cores
 from sampler.runs.precompile import compile_default, compile_rest_in_background
-from sampler.settings import Settings, significant
+from sampler.settings import Settings
 from sampler.updates import PLAIN_HMC, UPDATES
 from sampler.version import FORMAT_VERSION, __version__, check_format

@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +13,7 @@ from sampler.lattices.lattice import Lattice
 from sampler.models import MODELS
 from sampler.models.hubbard import Hubbard, hubbard
 from sampler.models.target import Target
+from sampler.rounding import significant
 from sampler.updates import UPDATES
 
 
@@ -83,10 +83,6 @@ class Settings:
             values["lattice"] = target.lattice.to_table()
         rest = {name: getattr(self, name) for name in FIELDS if hasattr(self, name)}
         return values | rest
-
-
-def significant(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}") if math.isfinite(value) else value
 
 
 def observable_names(target: Target) -> list[str]:

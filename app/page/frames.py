@@ -2,12 +2,13 @@
 
 import functools
 import math
+import operator
 
 import numpy as np
 
 from app.page.messages import Axis, ExactDensity, Frame, Plane, SceneView
 from app.page.packing import packed
-from app.page.readouts import describe_move, readout, shown_moves
+from app.page.readouts import count_rows, describe_move, readout, shown_moves
 from app.plots.density import contour_picture
 from sampler.frontend import (
     CLOUD_POINTS,
@@ -83,30 +84,45 @@ def describe_scene(scene: Scene) -> SceneView:
     }
 
 
+def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame) -> None:
+    if "running" in groups:
+        frame["running"] = packed(chain.running_estimates())
+    if "correlograms" in groups:
+        lags, rho, window, iterations = chain.correlogram()
+        caption = f"window {window:,.0f}, from {iterations:,} iterations" if window >= 0 else ""
+        frame["correlogram"] = {
+            "curve": packed(np.column_stack([lags, rho])),
+            "caption": caption,
+            "window": np.nan_to_num(window).item(),
+        }
+    if "correlators" in groups and "correlators" in chain.summary:
+        (level,) = chain.summary.correlators
+        frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]
+
+
 class SideFrames:
-    """Remembers which points the browser has, so that each is sent once."""
+    """Remembers what the browser has, so that each point and each analysis is drawn once."""
 
     def __init__(self) -> None:
         self._cloud: Cloud | None = None
         self._seen = 0, 0
+        self._readout: Frame | None = None
+        self._analyses: tuple[object, object] = None, None
+        self._groups: list[str] = []
 
     def frame(self, chain: WatchedChain, other: WatchedChain, groups: list[str]) -> Frame:
-        frame = readout(chain, other)
+        """Curves come only with a new analysis, and then for both sides."""
+        counts, analyses = count_rows(chain), (chain.analysis, other.analysis)
+        is_known = groups == self._groups and all(map(operator.is_, analyses, self._analyses))
+        if self._readout and is_known:
+            frame = self._readout.copy()
+            frame["rows"] = frame["rows"] | counts
+        else:
+            self._readout, self._analyses, self._groups = readout(chain, other), analyses, groups
+            frame = self._readout.copy()
+            _add_curves(chain, groups, frame)
         if "planes" in groups:
             frame["plane"] = self._plane(chain)
-        if "running" in groups:
-            frame["running"] = packed(chain.running_estimates())
-        if "correlograms" in groups:
-            lags, rho, window, iterations = chain.correlogram()
-            caption = f"window {window:,.0f}, from {iterations:,} iterations" if window >= 0 else ""
-            frame["correlogram"] = {
-                "curve": packed(np.column_stack([lags, rho])),
-                "caption": caption,
-                "window": np.nan_to_num(window).item(),
-            }
-        if "correlators" in groups and "correlators" in chain.summary:
-            (level,) = chain.summary.correlators
-            frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]
         return frame
 
     def _plane(self, chain: WatchedChain) -> Plane:

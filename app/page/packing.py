@@ -10,4 +10,4 @@ from app.page.messages import Packed
 
 def packed(values: Any) -> Packed:
     with np.errstate(over="ignore"):
-        return base64.b64encode(np.array(values, float).astype("<f4").tobytes()).decode()
+        return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()

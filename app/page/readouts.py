@@ -50,22 +50,18 @@ def _summary(chain: WatchedChain) -> Result:
     return Result(chain.summary, **_WRONG_ON_PURPOSE) if wrong else chain.summary
 
 
-def readout(chain: WatchedChain, other: WatchedChain) -> Frame:
-    settings, symbol = chain.settings, observable_symbol(chain.settings)
-    summary = held_against(_summary(chain), _summary(other), settings.target.observables)
-    title = "Wrong on purpose" if settings.omits_jacobian else VERDICT_TITLES[summary.verdict]
-    entry, doubtful = summary.observables[settings.observable], is_misleading(summary.verdict)
-    speed = summary.samples_per_cpu_second[settings.observable]
-    warning = f" This chain is {title.lower()}, so this figure cannot be trusted." * doubtful
+def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
+    """The rows of a readout that change between two analyses."""
+    summary = chain.summary
     diverged = f" {summary.divergences:,} proposals diverged." * bool(summary.divergences)
-    rows = {
+    return {
         "hmc": (
             "HMC accepted",
             percent(summary.acceptance.hmc),
             f"Share of trajectories that were accepted.{diverged}",
         ),
         "radial": (
-            f"{settings.update.capitalize()} accepted",
+            f"{chain.settings.update.capitalize()} accepted",
             percent(summary.acceptance.radial),
             "Share of these updates that were accepted. About 30% is good for the radial one.",
         ),
@@ -74,6 +70,17 @@ def readout(chain: WatchedChain, other: WatchedChain) -> Frame:
             compact(summary.crossings),
             "How often the chain has passed a barrier.",
         ),
+    }
+
+
+def readout(chain: WatchedChain, other: WatchedChain) -> Frame:
+    settings, symbol = chain.settings, observable_symbol(chain.settings)
+    summary = held_against(_summary(chain), _summary(other), settings.target.observables)
+    title = "Wrong on purpose" if settings.omits_jacobian else VERDICT_TITLES[summary.verdict]
+    entry, doubtful = summary.observables[settings.observable], is_misleading(summary.verdict)
+    speed = summary.samples_per_cpu_second[settings.observable]
+    warning = f" This chain is {title.lower()}, so this figure cannot be trusted." * doubtful
+    rows = count_rows(chain) | {
         "tau": (
             "τ_int",
             with_error(entry.tau_int, entry.tau_int_error),

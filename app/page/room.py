@@ -12,7 +12,7 @@ from app.page.lessons import BUILT_IN, Lesson, read_lessons
 
 USUAL_SEATS = 40
 _FRAME_MS = 50
-_MS_PER_VISITOR = 7  # With a full room, frames slow down rather than queue up.
+_MS_PER_VISITOR = 4.5  # With a full room, frames slow down rather than queue up.
 
 
 def _return_free_memory() -> None:
@@ -58,7 +58,7 @@ class Room:
 
     @property
     def frame_ms(self) -> int:
-        return max(_FRAME_MS, _MS_PER_VISITOR * len(self._guests))
+        return max(_FRAME_MS, round(_MS_PER_VISITOR * len(self._guests)))
 
 
 ROOM = Room()

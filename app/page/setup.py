@@ -28,7 +28,7 @@ PACES["full"] = math.inf
 MAX_MATRIX_ENTRIES = 2**24
 MAX_ITERATION_SECONDS = 120.0
 MAX_CHAINS = 16
-_LIVE_WARMUP = 200
+_LIVE_WARMUP = 0.04, 20, 200  # Seconds, and the least and most iterations. A slider waits for it.
 
 AXES = {"sites": "Two sites' Φ", "sectors": "Sectors"}
 
@@ -149,10 +149,11 @@ class Setup:
             raise InputError("site_x and site_y must be different sites")
         if "placed" in page and settings.target.dimension != 2:
             raise InputError("placed applies only to a model of two dimensions")
+        brief = min(settings.warmup, settings.iterations_in(*_LIVE_WARMUP))
         right = settings.but(
             chains=1,
             start=(own.get("start") and settings.start) or "central",
-            warmup=settings.warmup if "warmup" in own else min(settings.warmup, _LIVE_WARMUP),
+            warmup=settings.warmup if "warmup" in own else brief,
         )
         left = right.with_update("radial").but(sigma_r=0.0)
         if page["left"] != PLAIN_HMC:

@@ -202,7 +202,10 @@ export class LiveView {
   /** @param {Frame[]} sides @param {string} iterations */
   #showSides(sides, iterations) {
     const { page, plots } = this
-    this.sides = sides
+    this.sides = sides.map((frame, side) => ({
+      correlator: this.sides[side]?.correlator,
+      ...frame,
+    }))
     this.iterations = iterations
     one(page, "#status").textContent = `${iterations} iterations`
     page.dataset.frames = `${+(page.dataset.frames ?? 0) + 1}`

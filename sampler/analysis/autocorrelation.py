@@ -4,6 +4,7 @@
 draws, τ_int = τ_bin · B · var(bin means) / var(draws).
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,6 +31,12 @@ class Autocorrelation(NamedTuple):
     rho: Array  # By lag and column.
     window: Array  # The last lag in each column's sum.
     estimate: Estimate
+
+    def curve(self, most_points: int) -> tuple[Array, Array]:
+        """The first column's lags and ρ, as far as a plot should show them."""
+        shown = int(np.searchsorted(self.lags, max(3 * np.nan_to_num(self.window[0]), 12), "right"))
+        chosen = slice(0, shown, math.ceil(shown / most_points) or 1)
+        return self.lags[chosen], self.rho[chosen, 0]
 
 
 def lagged_products(deviations: Array, lags: int) -> Array:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sampler.analysis.evidence import Facts, Quantity
+from sampler.rounding import significant
 
 SIGNIFICANT = 4.0  # Standard errors.
 NEGLIGIBLE_WEIGHT = 0.01
@@ -73,7 +74,7 @@ def missed_weight(facts: Facts, quantities: Sequence[Quantity]) -> float | None:
 
 
 def _rough(value: float) -> str:
-    return f"{float(f'{abs(value):.2g}'):g}"
+    return f"{significant(abs(value), 2):g}"
 
 
 def _describe_bias(quantity: Quantity) -> str:

@@ -102,6 +102,12 @@ def probes(facts: Facts, quantities: Quantities) -> Check | None:
     return Check("probes", value, limit, verdict, sentence)
 
 
+def _look_settled(facts: Facts, quantity: Quantity) -> bool:
+    """Chains that each look settled are held apart by something; others are still on their way."""
+    taus = (autocorrelation([history]).estimate.tau_int[0] for history in quantity.histories)
+    return 2 * sum(map(_is_settled, facts.lengths, taus)) > len(facts.lengths)
+
+
 def agreement(facts: Facts, quantities: Quantities) -> Check | None:
     def r_hat(quantity: Quantity) -> float:
         return float(np.fmax(quantity.r_hat, quantity.ranks.rank_r_hat))
@@ -113,12 +119,10 @@ def agreement(facts: Facts, quantities: Quantities) -> Check | None:
     who, value = "The chains" if several else "The chain's halves", r_hat(worst)
     if value <= limit:
         return Check("agreement", value, limit, MIXING, f"{who} agree: R̂ is at most {value:.3f}.")
-    # Chains that each look settled are held apart by something; others are still on their way.
-    taus = (autocorrelation([history]).estimate.tau_int[0] for history in worst.histories)
-    settled = sum(map(_is_settled, facts.lengths, taus))
-    clear = several and value > 1.1 and 2 * settled > len(facts.lengths)
+    clear = several and value > 1.1 and _look_settled(facts, worst)
     who = "Each chain looks settled, but they" if clear else who
-    sentence = f"{who} disagree on ⟨{worst.label}⟩: R̂ = {value:.3g}.".replace("inf.", "∞.")
+    shown = f"{value:.3g}" if value < math.inf else "∞"
+    sentence = f"{who} disagree on ⟨{worst.label}⟩: R̂ = {shown}."
     return Check("agreement", value, limit, _outcome(False, clear), sentence)
 
 
@@ -158,7 +162,7 @@ def tails(_: Facts, quantities: Quantities) -> Check | None:
     sentence = "No few draws dominate an error bar."
     if worst.tail_ratio > limit:
         sentence = (
-            f"A few far draws rule ⟨{worst.label}⟩: its tails are too heavy for an error bar, or "
-            "the warm-up was too short."
+            f"A few far draws rule ⟨{worst.label}⟩: its tails are too heavy for an error bar, the "
+            "warm-up was too short, or another sector was visited only briefly."
         )
     return Check("tails", worst.tail_ratio, limit, _outcome(worst.tail_ratio <= limit), sentence)

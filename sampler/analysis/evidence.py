@@ -84,7 +84,7 @@ def _tail_ratio(histories: Sequence[History]) -> Array:
         if number := min(most, history.full_bins, history.count // _SHORTEST_PIECE):
             length = history.full_bins // number
             bins = history.bins[: number * length].reshape(number, length, 2, -1)
-            first, second = bins.sum(axis=1).transpose(1, 0, 2) / (length * history.bin_size)
+            first, second = np.einsum("nbpc->pnc", bins) / (length * history.bin_size)
             variances.append(np.maximum(second - first**2, 0))
     if not variances:
         return np.full(len(histories[0].origin), np.nan)

@@ -75,7 +75,8 @@ class History:
 
     def moments(self) -> tuple[Array, Array]:
         """Each column's mean and variance over every draw."""
-        first, second = self.bins[: self.full_bins + 1].sum(axis=0) / max(self.count, 1)
+        filled = self.bins[: self.full_bins + 1]
+        first, second = np.einsum("bpc->pc", filled) / max(self.count, 1)
         return self.origin + first, np.maximum(second - first**2, 0)
 
     def bin_means(self, bin_size: int | None = None) -> Array:

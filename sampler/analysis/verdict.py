@@ -6,6 +6,7 @@ from typing import Any
 
 from sampler.analysis import bias, checks
 from sampler.analysis.evidence import MIXING, STUCK, TOO_SHORT, TRAPPED, Check, Facts, Quantity
+from sampler.rounding import significant
 
 # Among equally grave ones, the first gives the reason.
 CHECKS = (
@@ -42,7 +43,7 @@ def _more_needed(facts: Facts, results: Sequence[Check]) -> int:
 
 def _reassurance(facts: Facts, results: Sequence[Check]) -> str:
     values = {check.name: check.value for check in results}
-    samples = float(f"{values['length']:.2g}")
+    samples = significant(values["length"], 2)
     evidence = [f"It holds {samples:,.0f} independent samples"]
     evidence += [f"{facts.probes or 0:,} probes find no bias"] * bool(facts.probes)
     evidence += ["it meets the exact values"] * ("exact" in values)

@@ -57,12 +57,10 @@ def _histogram(draws: Array) -> Curve:
 
 def view(label: str, histories: Sequence[History], warmup: Sequence[int], draws: Array) -> View:
     """From histories of one column, and any number of single draws after the warm-up."""
-    lags, rho, window, _ = autocorrelation(list(map(History.after, histories, warmup)))
-    shown = int(np.searchsorted(lags, max(3 * np.nan_to_num(window[0]), 12), "right"))
-    chosen = slice(0, shown, math.ceil(shown / _POINTS) or 1)
-    correlation = Curve(lags[chosen], rho[chosen, 0])
+    found = autocorrelation(list(map(History.after, histories, warmup)))
+    rho, window = Curve(*found.curve(_POINTS)), float(found.window[0])
     histogram = _histogram(draws) if len(draws) and np.isfinite(draws).all() else None
-    return View(label, list(map(_history, histories)), histogram, correlation, float(window[0]))
+    return View(label, list(map(_history, histories)), histogram, rho, window)
 
 
 def views_by_name(

@@ -41,11 +41,12 @@ def iterate(
     """Fill one record and action per iteration, and `fields` too unless it is empty.
 
     With `starts`, the walker sets out from each in turn, for an equal share of the records.
+    If no update is made, they are a stored chain, and the crossings between them are counted.
     One kernel serves a chain and its probes, since compiling is most of a first start.
     """
     field, status, n_sites = walker.field, walker.status[0], walker.n_sites
     rows_each = len(records) // max(len(starts), 1)
-    restart = 0
+    restart, moves = 0, n_jumps + n_probes + n_trajectories
     for row in range(len(records)):
         if walker.halt[0]:
             return
@@ -55,8 +56,9 @@ def iterate(
                 interface.copy(starts[row // rows_each], field)
                 status["action"], status["sign"] = interface.action(model, field)
                 status["has_gradient"] = 0
-            for index in range(len(labels)):
-                labels[index] = interface.sector(model, field, status["sign"], index)
+            if moves or not row:
+                for index in range(len(labels)):
+                    labels[index] = interface.sector(model, field, status["sign"], index)
         jumps = trajectories = crossings = 0
         status["divergences"] = 0
         for _ in range(n_jumps):

@@ -57,9 +57,10 @@ def _exact_region(settings: Settings, tallies: Sequence[Tally]) -> tuple[bool, l
     return True, [f"The exact values are those of {region}, and know of no weight outside."]
 
 
-def _observables(settings: Settings, tallies: Sequence[Tally], ranks: bool) -> list[Quantity]:
+def _observables(
+    settings: Settings, tallies: Sequence[Tally], exact: dict[str, float], ranks: bool
+) -> list[Quantity]:
     labels = settings.target.observables
-    exact = settings.target.exact_means() if _exact_region(settings, tallies)[0] else {}
     histories = [tally.observables for tally in tallies]
     rule = settings.window, settings.wolff_s
     quantities = describe(list(labels), list(labels.values()), histories, *rule)
@@ -102,10 +103,14 @@ def _rate(count: float, attempts: int) -> float | None:
     return count / attempts if attempts else None
 
 
+def _totals(tallies: Sequence[Tally]) -> list[float]:
+    return [sum(each) for each in zip(*(tally.counts.tolist() for tally in tallies), strict=True)]
+
+
 def acceptance(settings: Settings, tallies: Sequence[Tally]) -> Result:
     """`radial` is the rate of whichever update goes with HMC, and None if none is made."""
     iterations = sum(tally.iterations for tally in tallies)
-    counts = np.sum([tally.counts for tally in tallies], axis=0).tolist()
+    counts = _totals(tallies)
     return Result(
         hmc=_rate(counts[HMC_ACCEPTED], iterations * settings.n_hmc),
         radial=_rate(counts[JUMPS_ACCEPTED], iterations * settings.n_jump_proposals),
@@ -115,7 +120,7 @@ def acceptance(settings: Settings, tallies: Sequence[Tally]) -> Result:
 def counts_of(settings: Settings, tallies: Sequence[Tally]) -> Result:
     """The keys of a summary that need no analysis."""
     labels, iterations = settings.target.n_sector_labels, sum(each.iterations for each in tallies)
-    counts = np.sum([tally.counts for tally in tallies], axis=0).tolist()
+    counts = _totals(tallies)
     return Result(
         acceptance=acceptance(settings, tallies),
         divergences=int(counts[DIVERGENCES]),
@@ -166,8 +171,10 @@ def summarise(
 ) -> Result:
     """With `only`, the verdict is on that observable alone. Of C(τ), one level is judged."""
     target, facts = settings.target, facts or facts_of(settings, tallies)
+    exact_holds, about_exact = _exact_region(settings, tallies)
     with np.errstate(all="ignore"):  # A user's observable may be NaN, which a check then names.
-        quantities = _observables(settings, tallies, ranks)
+        exact = target.exact_means() if exact_holds else {}
+        quantities = _observables(settings, tallies, exact, ranks)
     own_checks = [*facts.own_checks, *model_checks(target, quantities)]
     facts = dataclasses.replace(facts, own_checks=own_checks)
     observables = {quantity.name: report.entry(quantity) for quantity in quantities}
@@ -183,7 +190,6 @@ def summarise(
         quantities += by_level[chosen]
     alone = [quantity for quantity in quantities if quantity.name == only]
     verdict = judge_alone(facts, alone) if only else judge(facts, quantities)
-    exact_holds, about_exact = _exact_region(settings, tallies)
     verdict["advice"] += about_exact
     scouts = sum(tally.probes.scouts.count for tally in tallies) // SCOUT_RECORDS
     return plain(

@@ -17,7 +17,6 @@ from sampler.chain.iteration import (
     HMC_ACCEPTED,
     PLANE_X,
     PLANE_Y,
-    SECTOR,
 )
 from sampler.chain.probes import SCOUT_ITERATIONS, Prober, Probes, Schedule
 from sampler.chain.summary import facts_of, summarise
@@ -76,11 +75,11 @@ def _engine(settings: Settings) -> Engine:
     return Engine(settings, None, SECTOR_PLANE if isinstance(settings.target, Hubbard) else (0, 0))
 
 
-def _measure(engine: Engine, batch: Batch) -> tuple[Array, Array, Array]:
+def _measure(engine: Engine, stored: Array) -> tuple[Array, Array, Array]:
     """The real fields, with their records and actions."""
-    if np.abs(batch.fields.imag).max() > 1e-12:
+    if np.abs(stored.imag).max() > 1e-12:
         raise OtherAction("its fields are complex")
-    fields = np.ascontiguousarray(batch.fields.real, float)
+    fields = np.ascontiguousarray(stored.real, float)
     draws = engine.run(Recipe(), np.random.default_rng(0), 1, starts=fields)
     return fields, draws.records, draws.actions
 
@@ -93,19 +92,20 @@ def _read(
     plain = settings.but(correlators=False)
 
     def work(start: int, batch: Batch) -> tuple[int, Batch, Array, Array]:
-        return start, batch, *_measure(_engine(plain), batch)[1:]
+        return start, batch, *_measure(_engine(plain), batch.fields)[1:]
 
     def pieces() -> Iterator[Array]:
-        length, sector = piece_length(stored, settings.target.gradient_seconds), None
-        indices = range(first, stored.count)
+        length, last = piece_length(stored, settings.target.gradient_seconds), None
+        indices, engine = range(first, stored.count), _engine(plain)
         for start, batch, records, actions in on_all_cores(stored, indices, length, work):
             if not (finite := np.isfinite(records).all(axis=1) & np.isfinite(actions)).all():
                 place = f"{stored.name}, configuration {start + finite.argmin() + 1:,}"
                 raise InputError(f"{place}: the action of this field is not finite")
             audit.add(batch.actions, actions)
-            sector = records[0, SECTOR] if sector is None else sector
-            records[:, CROSSINGS] = np.diff(records[:, SECTOR], prepend=sector) != 0
-            records[:, HMC_ACCEPTED], sector = batch.accepted, records[-1, SECTOR]
+            if last is not None:
+                _, across, _ = _measure(engine, np.array([last, batch.fields[0]]))
+                records[0, CROSSINGS] = across[1, CROSSINGS]
+            records[:, HMC_ACCEPTED], last = batch.accepted, batch.fields[-1]
             report(start / stored.count)
             yield records
 
@@ -130,7 +130,7 @@ def _probe(
 
     def work(start: int, batch: Batch) -> tuple[int, Probes]:
         engine = _engine(settings)
-        fields, records, _ = _measure(engine, batch)
+        fields, records, _ = _measure(engine, batch.fields)
         seeds = np.random.SeedSequence(settings.seed, spawn_key=(number, start))
         prober = Prober(engine, settings.n_md, schedule, seeds)
         prober.seen = (start - first) // stride

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from sampler.analysis import report
-from sampler.analysis.evidence import Check, Facts, describe
+from sampler.analysis.evidence import Check, Facts, allow_for_their_number, describe
 from sampler.analysis.ranks import ranks_by_column
 from sampler.analysis.verdict import judge
 from sampler.analysis.views import Views, views_by_name
@@ -67,6 +67,7 @@ def judge_series(
         quantity.exact = math.nan if (value := exact.get(quantity.name)) is None else value
         if len(np.unique(sample[:, column])) <= 2:
             quantity.tail_ratio = math.nan
+    allow_for_their_number(quantities)
     spreads = np.array([quantity.spread or 1.0 for quantity in quantities])
     movement = min((np.sqrt(history.moments()[1]) / spreads).max() for history in histories)
     lengths = [history.count for history in histories]

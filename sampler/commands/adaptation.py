@@ -8,8 +8,9 @@ from scipy.special import erfcinv
 from sampler.chain.summary import acceptance
 from sampler.fields import N_MD, SIGMA_R
 from sampler.result import Result
+from sampler.rounding import significant
 from sampler.runs.workers import Ensemble, Reporter, Workers
-from sampler.settings import Settings, significant
+from sampler.settings import Settings
 
 _TRIAL_SECONDS = 0.12  # For each chain.
 _SLOWEST_ITERATION_SECONDS = 0.03  # Bounds the search for N_MD, unless the default is near it.

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from sampler.analysis.verdict import MIXING, STUCK, TOO_SHORT, TRAPPED
 from sampler.result import Result
-from sampler.settings import Settings, significant
+from sampler.rounding import significant
+from sampler.settings import Settings
 from sampler.updates import PLAIN_HMC
 
 _ANSWERS = {MIXING: True, TRAPPED: False, STUCK: False, TOO_SHORT: None}

@@ -19,8 +19,9 @@ from sampler.files.scan_table import format_table, read_table
 from sampler.files.text import PathLike
 from sampler.models.target import Target
 from sampler.result import Result, plain
+from sampler.rounding import significant
 from sampler.runs.workers import Ensemble, Workers
-from sampler.settings import Settings, significant
+from sampler.settings import Settings
 
 _USUAL_POINTS = 10
 _USUAL_ACCEPTANCE = 0.3

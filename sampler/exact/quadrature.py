@@ -20,6 +20,7 @@ def gaussian_mean(width: float, even_function: Callable[[Array], Array]) -> floa
     return float((weight * even_function(x)).sum() / weight.sum())
 
 
+@functools.lru_cache
 def toy_mean(beta: float, even_function: Callable[[Array], Array]) -> float:
     """E f(x) of one component under exp(−βx²) cos² x."""
     weighted = gaussian_mean(1 / math.sqrt(2 * beta), lambda x: even_function(x) * np.cos(x) ** 2)

@@ -34,6 +34,10 @@ def saved_draws(settings: Settings, iterations: int) -> int:
     return -(-iterations // settings.thin)
 
 
+def rows_per_read(columns: int) -> int:
+    return max(1, _READ_VALUES // columns)
+
+
 def row_length(settings: Settings, fields: bool) -> int:
     return FIRST_OBSERVABLE + len(settings.target.observables) + fields * settings.target.dimension
 
@@ -150,7 +154,7 @@ class PartialRun:
             write_state(checkpoint, file)
 
     def read_draws(self, index: int, columns: int) -> Iterator[Array]:
-        count = max(1, _READ_VALUES // columns) * columns
+        count = rows_per_read(columns) * columns
         with self._path(index, "draws").open("rb") as file:
             while len(values := np.fromfile(file, "<f8", count)):
                 yield values.reshape(-1, columns)

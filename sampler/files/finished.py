@@ -13,15 +13,13 @@ from sampler.arrays import Array
 from sampler.chain.iteration import FIRST_OBSERVABLE
 from sampler.errors import InputError
 from sampler.files.chain_state import DAMAGE, read_state
-from sampler.files.checkpoints import row_length
+from sampler.files.checkpoints import row_length, rows_per_read
 from sampler.files.netcdf import STATS
 from sampler.files.text import located
 from sampler.result import Result, plain
 from sampler.runs.leg import Checkpoint
 from sampler.settings import Settings
 from sampler.version import check_format
-
-_READ_VALUES = 2**20
 
 
 def read_result(path: Path) -> Result:
@@ -76,7 +74,7 @@ def read_rows(path: Path, chain: int, settings: Settings, fields: bool) -> Itera
         posterior, names = file["posterior"], settings.target.observables
         variables = {column: posterior[name] for column, name in enumerate(names, FIRST_OBSERVABLE)}
         variables |= {column: file["sample_stats"][name] for name, (column, _) in STATS.items()}
-        count, length = posterior.dimensions["draw"].size, max(1, _READ_VALUES // columns)
+        count, length = posterior.dimensions["draw"].size, rows_per_read(columns)
         for start in range(0, count, length):
             draws = slice(start, min(start + length, count))
             rows = np.zeros((draws.stop - start, columns))

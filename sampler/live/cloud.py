@@ -13,7 +13,8 @@ from sampler.settings import Settings
 CLOUD_POINTS, LANDINGS = 5000, 800
 HISTOGRAM_BINS = 120
 STAYED, BY_HMC, BY_JUMP = range(3)
-_PLANE = [PLANE_X, PLANE_Y]
+_ROUNDING = 1e-8
+_PLANE = slice(PLANE_X, PLANE_Y + 1)
 
 
 def _at_most(rows: Array, count: int) -> Array:
@@ -48,9 +49,10 @@ class Cloud:
 
     def add(self, block: Block, most_points: int) -> None:
         records = block.records
-        for axis, counts in enumerate(self._counts):
-            place = (records[:, _PLANE[axis]] - self._lows[axis]) / self._bin_widths[axis] + 1
-            counts += np.bincount(place.clip(0, len(counts) - 1).astype(int), minlength=len(counts))
+        places = (records[:, _PLANE] - self._lows) / self._bin_widths + 1
+        bins = np.minimum(np.maximum(places, 0), HISTOGRAM_BINS + 1).astype(int)
+        for counts, column in zip(self._counts, bins.T, strict=True):
+            counts += np.bincount(column, minlength=len(counts))
         shown = _at_most(records[-self._iterations % self._thin :: self._thin], most_points)
         x, y = shown[:, PLANE_X], shown[:, PLANE_Y]
         moved = np.where(shown[:, HMC_ACCEPTED] > 0, BY_HMC, STAYED)
@@ -60,7 +62,7 @@ class Cloud:
         self._iterations += len(records)
         if block.probes:
             origins, landed = block.probes.origins[:, _PLANE], block.probes.landed[:, _PLANE]
-            landed = landed[~np.isclose(origins, landed).all(axis=1)]  # The others were rejected.
+            landed = landed[(np.abs(landed - origins) > _ROUNDING).any(axis=1)]  # If accepted.
             self.landings.add(
                 _at_most(np.concatenate([landed, block.probes.scouted[:, _PLANE]]), most_points)
             )

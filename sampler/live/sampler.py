@@ -22,7 +22,8 @@ from sampler.settings import Settings
 COMPILING, WARMING, READY, FAILED = "compiling", "warming", "ready", "failed"
 TRACED_PACE = 5.0  # Up to this many iterations a second, each one is traced.
 ATTENTION_SECONDS = 2.0
-_TICK_SECONDS = 0.05
+_HEAD_START_SECONDS, _MOST_DEBT_SECONDS = 0.2, 1.0
+_BRIEF_SECONDS = 0.001  # Of sampling.
 _MOST_QUEUED_STEPS = 20
 
 
@@ -68,7 +69,7 @@ class LiveSampler:
         self._thread: threading.Thread | None = None
         self._looked_at = self._paced_at = 0.0
         self._allowance = self._steps = 0
-        self._stopped = False
+        self._stopped = self._is_idle = False
         self.is_seeking = self._has_block = False
 
     @contextlib.contextmanager
@@ -76,6 +77,8 @@ class LiveSampler:
         """Hold `chains`, `scene` and `phase` still, and keep the thread alive a while longer."""
         with self._changed:
             self._looked_at = time.monotonic()
+            if self.playing and self.pace < math.inf and self.is_current and self.chains:
+                self._keep_pace()
             if self._thread is None and not self._stopped:
                 self._thread = threading.Thread(target=self._work, name="ergoscope-live")
                 self._thread.daemon = True
@@ -160,28 +163,32 @@ class LiveSampler:
                     self._has_block = task is not None
                     scouting = self.is_current and self.is_seeking and bool(self.chains)
                     if self.is_current and task is None and not scouting:
-                        self._changed.wait(_TICK_SECONDS)
+                        self._is_idle = True
+                        self._changed.wait(self._looked_at + ATTENTION_SECONDS - time.monotonic())
+                        self._is_idle = False
                         continue
-                try:
+                with self._failures_reported(wish):
                     if task:
                         self._sample(*task)
                     elif scouting:
                         self._allow_up_to_crossing()
                     else:
                         self._grant(wish)
-                except Halted:
-                    pass
-                except Exception as error:
-                    self._fail(wish, error)
 
-    def _fail(self, wish: _Wish, error: Exception) -> None:
-        expected = isinstance(error, InputError)
-        if not expected:
-            logging.getLogger(__name__).exception("The sampler failed")
-        with self._changed:
-            self.error = str(error) if expected else f"{type(error).__name__}: {error}"
-            self.phase, self._granted, self.chains = FAILED, wish, []
-            self.is_seeking = False
+    @contextlib.contextmanager
+    def _failures_reported(self, wish: _Wish) -> Iterator[None]:
+        try:
+            yield
+        except Halted:
+            pass
+        except Exception as error:
+            expected = isinstance(error, InputError)
+            if not expected:
+                logging.getLogger(__name__).exception("The sampler failed")
+            with self._changed:
+                self.error = str(error) if expected else f"{type(error).__name__}: {error}"
+                self.phase, self._granted, self.chains = FAILED, wish, []
+                self.is_seeking = False
 
     def _next_block(self) -> tuple[WatchedChain, int, bool] | None:
         """The chain that is furthest behind, how far it goes, and whether that is traced."""
@@ -210,27 +217,43 @@ class LiveSampler:
                     self.is_seeking, self._steps = False, 1
 
     def _earned(self) -> int:
-        """Iterations that the pace, or a step, allows now. A slow model runs up no debt."""
-        if not self.playing:
-            earned, self._steps = min(self._steps, 1), max(self._steps - 1, 0)
-            return earned
-        if math.isinf(self.pace):
-            return 10**9
-        now = time.monotonic()
-        self._paced_at = max(self._paced_at, now - max(4 * _TICK_SECONDS, 1.5 / self.pace))
-        if now - self._paced_at < _TICK_SECONDS / 2:
-            return 0
-        earned = int((now - self._paced_at) * self.pace)
-        self._paced_at += earned / self.pace
+        """Iterations that a step, or full speed, allows now. A pace is paid out by `look`."""
+        if self.playing:
+            return 10**9 if math.isinf(self.pace) else 0
+        earned, self._steps = min(self._steps, 1), max(self._steps - 1, 0)
         return earned
+
+    def _keep_pace(self) -> None:
+        """One block for each look, since a paced block's cost is mostly that of the call.
+
+        The looker makes a brief one itself: in a full room, handing the GIL to a hundred threads
+        and back costs several times their work. A slow model runs up no debt.
+        """
+        now = time.monotonic()
+        self._paced_at = max(self._paced_at, now - max(_MOST_DEBT_SECONDS, 1.5 / self.pace))
+        if not self._allowance:
+            self._allowance = int((now - self._paced_at) * self.pace)
+            self._paced_at += self._allowance / self.pace
+        if not self._allowance:
+            return
+        seconds = sum(watched.seconds_each for watched in self.chains)
+        is_brief = self.pace > TRACED_PACE and self._allowance * seconds < _BRIEF_SECONDS
+        if not (is_brief and self._is_idle):
+            self._changed.notify()
+            return
+        self._halt[0] = 0  # The idle thread has no block to halt.
+        with self._failures_reported(self._wish):
+            while task := self._next_block():
+                watched, length, _ = task
+                watched.add(watched.sample(length, traced=False))
 
     def _sample(self, watched: WatchedChain, length: int, traced: bool) -> None:
         with CORES.turn():
             block = watched.sample(length, traced)
-            with self._changed:
-                watched.add(block)
-                if traced or not self.playing:
-                    watched.analyse_anew()
+        with self._changed:
+            watched.add(block)
+            if traced or not self.playing:
+                watched.analyse_anew()
 
     def _grant(self, wish: _Wish) -> None:
         if self._granted and self._granted.origin != wish.origin:
@@ -255,7 +278,8 @@ class LiveSampler:
         with self._changed:
             if not before or before.method != wish.method:
                 self.chains = fresh
-                self._allowance, self._paced_at = 0, 0.0
+                self._allowance = 0
+                self._paced_at = time.monotonic() - max(_HEAD_START_SECONDS, 1.5 / self.pace)
             else:
                 for watched, other in zip(self.chains, fresh, strict=True):
                     watched.look_differently(other)

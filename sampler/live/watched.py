@@ -21,6 +21,7 @@ from sampler.chain.summary import (
 )
 from sampler.chain.tally import Tally
 from sampler.fields import CORRELATOR
+from sampler.live.budget import Budget
 from sampler.live.cloud import Cloud
 from sampler.live.energy import trajectory_energies
 from sampler.live.moves import Move, read_moves
@@ -29,9 +30,11 @@ from sampler.result import Result
 LIVE_BINS = 4096
 _FIRST_MILESTONE, _MILESTONE_RATIO = 16, 1.25
 _POINTS_PER_SECOND = 1500  # Any faster, and the cloud would show only the last instant.
-_RECENT_DRAWS = 2**14
+_RECENT_DRAWS, _CURVE_POINTS = 2**14, 200
 _TIMED_SECONDS = 0.005
-_ANALYSIS_GROWTH, _ANALYSIS_LOOKS = 1.25, 10
+_ANALYSIS_GROWTH, _ANALYSIS_LOOKS = 1.25, 20
+_ANALYSES = Budget(share=0.15)  # For those that come early, of all chains together.
+_FEW_CROSSINGS = 50  # So few are read one by one, and the verdict quotes them.
 
 
 class Correlogram(NamedTuple):
@@ -54,16 +57,16 @@ class WatchedChain:
         self._added_at = time.monotonic()
         self.position = chain.position
         self._summary: Result | None = None
-        self._analysis: Result | None = None
+        self.analysis = Result()  # The last that `summary` made.
         self._due, self._looks = 0.0, 0  # The iteration of the next one, and looks since the last.
-        self._seconds_each = 0.0
+        self.seconds_each = math.inf  # Of an iteration, once `sample` has timed it.
 
     def look_differently(self, fresh: "WatchedChain") -> None:
         """Go on with the same draws, but with another observable, plane or measurement."""
         before, now, chain = self.settings, fresh.settings, fresh.chain
         if now.correlators != before.correlators:
             self.tally.correlators = fresh.tally.correlators
-            self._seconds_each = 0.0
+            self.seconds_each = math.inf
         if (now.correlators, now.energy) != (before.correlators, before.energy):
             self._recent.clear()
             for _, estimates in self._milestones:
@@ -85,10 +88,10 @@ class WatchedChain:
         long_block = int(_TIMED_SECONDS / self.settings.iteration_seconds)
         if 2 * length >= long_block:
             return block
-        if not self._seconds_each:
+        if math.isinf(self.seconds_each):
             scratch = Chain(self.settings, state=self.chain.state)
-            self._seconds_each = scratch.advance(long_block).cpu_seconds / long_block
-        return block._replace(cpu_seconds=length * self._seconds_each)
+            self.seconds_each = scratch.advance(long_block).cpu_seconds / long_block
+        return block._replace(cpu_seconds=length * self.seconds_each)
 
     def iterations_before_crossing(self, most: int) -> int:
         """Look ahead, and come back: the chain will do the same again."""
@@ -136,17 +139,26 @@ class WatchedChain:
     def summary(self) -> Result:
         """Its counts are of now. Its analysis is most of a frame's cost, and may lag a little."""
         if self._summary is None:
-            count, tallies, self._looks = self.tally.iterations, [self.tally], self._looks + 1
-            if self._analysis is None or count >= self._due or self._looks >= _ANALYSIS_LOOKS:
-                self._analysis = summarise(self.settings, tallies, all_levels=False)
-                speeds = samples_per_cpu_second(self._analysis, tallies)
-                self._analysis["samples_per_cpu_second"] = speeds
-                self._due, self._looks = count * _ANALYSIS_GROWTH, 0
-            self._summary = Result(self._analysis, **counts_of(self.settings, tallies))
+            tallies, self._looks = [self.tally], self._looks + 1
+            counts = counts_of(self.settings, tallies)
+            if not self._is_fresh(counts.crossings):
+                with _ANALYSES.spending():
+                    self.analysis = summarise(self.settings, tallies, all_levels=False)
+                speeds = samples_per_cpu_second(self.analysis, tallies)
+                self.analysis["samples_per_cpu_second"] = speeds
+                self._due, self._looks = self.tally.iterations * _ANALYSIS_GROWTH, 0
+            self._summary = Result(self.analysis, **counts)
         return self._summary
 
+    def _is_fresh(self, crossings: int | None) -> bool:
+        if not self._due or self._looks >= _ANALYSIS_LOOKS:
+            return False
+        quoted = self.analysis.crossings
+        misquotes = crossings != quoted and quoted < _FEW_CROSSINGS
+        return _ANALYSES.is_spent or not (misquotes or self.tally.iterations >= self._due)
+
     def analyse_anew(self) -> None:
-        self._summary = self._analysis = None
+        self._summary, self._due = None, 0.0
 
     def running_estimates(self) -> Array:
         """Rows of the iteration count and the observable's Estimate then, up to now."""
@@ -170,7 +182,5 @@ class WatchedChain:
             if len(draws) > min(history.count - 1, 50 * (entry.tau_int or 0)):
                 history = History.empty(1, len(draws) + 2)
                 history.add(draws[:, None].astype(float))
-        lags, rho, window, _ = autocorrelation([history], rule, settings.wolff_s)
-        shown = int(np.searchsorted(lags, max(3 * np.nan_to_num(window[0]), 12), "right"))
-        chosen = slice(0, shown, math.ceil(shown / 200) or 1)
-        return Correlogram(lags[chosen], rho[chosen, 0], float(window[0]), history.count)
+        found = autocorrelation([history], rule, settings.wolff_s)
+        return Correlogram(*found.curve(_CURVE_POINTS), float(found.window[0]), history.count)

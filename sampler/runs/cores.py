@@ -41,7 +41,8 @@ class CoreShare:
         with self._lock:
             self._waiting.append(ticket)
             self._admit()
-        while not ticket.wait(_LEASE_SECONDS):
+            patience = _LEASE_SECONDS * len(self._waiting)  # By then the leases ahead have ended.
+        while not ticket.wait(patience):
             with self._lock:
                 self._admit()
         try:

@@ -205,3 +205,12 @@ def test_a_locked_file_is_named(isle):
         with pytest.raises(sampler.InputError, match="locked"):
             sampler.check(isle)
         writer.communicate(b"\n")
+
+
+def test_stored_fields_cross_as_often_as_their_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("sampler.checking.fields.piece_length", lambda *_: 37)
+    path = tmp_path / "toy.nc"
+    run = sampler.run(dim=8, update="winding", steps=300, chains=1, fields=True, out=path)
+    # What the first iteration crossed lies before the first stored field.
+    assert run.crossings - 8 <= sampler.check(path, warmup=0).crossings <= run.crossings
+    assert run.crossings > 300

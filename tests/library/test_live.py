@@ -5,6 +5,7 @@ import math
 import threading
 import time
 import tracemalloc
+import types
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from sampler.chain.chain import Chain, Halted
 from sampler.files.given import resolve
 from sampler.live import sampler as live
+from sampler.live.budget import Budget
 from sampler.live.watched import WatchedChain
 from tests.support import ALLOWED_MISS, miss, wait_for, warm_chain
 
@@ -141,3 +143,40 @@ def test_memory_is_constant_and_tau_int_stays_right():
     assert watched.tally.observables.bin_size > 1000
     assert miss(entry.tau_int, entry.tau_int_error, 5.1, 0.1) < ALLOWED_MISS
     assert watched.correlogram().lags[1] == 1
+
+
+def test_a_pace_is_kept(sampler):
+    sampler.play(True, 200)
+    began = time.monotonic()
+    run_to(sampler, 300)
+    assert min(counts(sampler)) <= 200 * (time.monotonic() - began + 0.5)
+
+
+def test_the_verdict_never_misquotes_a_few_crossings(monkeypatch):
+    monkeypatch.setattr(Budget, "is_spent", False)
+    watched = WatchedChain(warm_chain((0, 1), chains=1))
+    while watched.summary.crossings < 40:
+        watched.add(watched.sample(1, False))
+        assert watched.summary.crossings == watched.analysis.crossings
+
+
+def test_a_busy_server_analyses_late_but_surely(monkeypatch):
+    monkeypatch.setattr(Budget, "is_spent", True)
+    watched, analyses = WatchedChain(warm_chain((0, 1), chains=1)), []
+    for _ in range(41):
+        watched.add(watched.sample(watched.block_length, False))
+        assert watched.summary.acceptance.hmc > 0
+        analyses.append(watched.analysis)
+    assert len(set(map(id, analyses))) == 3
+
+
+def test_a_budget_is_spent_by_work_and_returns_with_time(monkeypatch):
+    clock = types.SimpleNamespace(monotonic=lambda: now, thread_time=lambda: now)
+    monkeypatch.setattr("sampler.live.budget.time", clock)
+    budget, now = Budget(share=0.1), 100.0
+    with budget.spending():
+        now += 0.2
+    now += 1.5
+    assert budget.is_spent
+    now += 0.5
+    assert not budget.is_spent
