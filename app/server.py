@@ -16,8 +16,9 @@ from tornado.websocket import WebSocketClosedError
 from app.dashboard import dashboard
 from app.hosts import LOOPBACK, Host, listening_plan, refuse_other_hosts
 from app.page.lessons import read_lessons
-from app.page.room import ROOM, USUAL_SEATS
+from app.page.room import ROOM
 from app.plots.live import GROUPS, live_document
+from app.seats import USUAL_SEATS
 from sampler.frontend import (
     CORES,
     InputError,

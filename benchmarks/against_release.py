@@ -47,6 +47,24 @@ with tempfile.TemporaryDirectory() as os.environ["ERGOSCOPE_CACHE"]:
     sampler.run(steps=5, warmup=0, chains=1, **json.loads(sys.argv[1]))
 print(json.dumps({"starts": 1 / time.process_time()}))
 """
+_FRAMES = f"""
+import asyncio, json, os, sys, psutil
+sys.path.append({str(ROOT)!r})
+from benchmarks.visitor import Visitor
+from scripts.serving import serving
+async def watch(server):
+    visitor, process = Visitor(server.url), psutil.Process(server.process.pid)
+    watching = asyncio.create_task(visitor.watch(600))
+    async def after(frames):
+        while len(visitor.frames) < frames:
+            await asyncio.sleep(0.5)
+        return len(visitor.frames), sum(process.cpu_times()[:2])
+    (first, began), (last, ended) = await after(200), await after(600)
+    watching.cancel()
+    print(json.dumps({{"frames": (last - first) / (ended - began)}}))
+with serving(cwd=os.getcwd()) as server:
+    asyncio.run(watch(server))
+"""
 
 
 class Case(NamedTuple):
@@ -77,6 +95,7 @@ def cases() -> dict[str, Case]:
             _RUN, winding | {"steps": 6000}, ("phi_squared", "det_sign"), {"integrator": "harmonic"}
         ),
         "tune": Case(_TUNE, honeycomb, ("tunings",)),
+        "frame": Case(_FRAMES, {}, ("frames",)),
         "help": Case(_HELP, {}, ("calls",)),
         **{
             f"first-{model}": Case(_FIRST_START, {"model": model}, ("starts",))

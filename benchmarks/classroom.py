@@ -25,12 +25,16 @@ async def crowd(url: str, name: str, query: str, heavy: bool) -> None:
     visitors += [Visitor(url, "model=perylene&pace=full")] * heavy
     began = time.monotonic()
     await asyncio.gather(*(v.watch(WATCH_SECONDS) for v in visitors + [scan] * heavy))
-    running = max(visitor.frames[0] for visitor in visitors) - began
-    rates = [len(v.frames) / (began + WATCH_SECONDS - v.frames[0]) for v in visitors]
-    counts = [int(v.latest["iterations"].replace(",", "")) for v in visitors[: VISITORS - 2]]
+    full = max(visitor.frames[0] for visitor in visitors)
+    seconds = began + WATCH_SECONDS - full
+    rates = [sum(moment > full for moment in visitor.frames) / seconds for visitor in visitors]
+    speeds = [
+        int(visitor.latest["iterations"].replace(",", "")) / np.ptp(visitor.frames)
+        for visitor in visitors[: VISITORS - 2]
+    ]
     assert not heavy or scan.latest["progress"]["scan"], "the scan should have run throughout"
-    speeds = f"{min(counts) / WATCH_SECONDS:,.0f} to {max(counts) / WATCH_SECONDS:,.0f}"
-    print_row(name, f"{running:.1f}", f"{min(rates):.1f}", f"{np.median(rates):.1f}", speeds)
+    shown = f"{full - began:.1f}", f"{min(rates):.1f}", f"{np.median(rates):.1f}"
+    print_row(name, *shown, f"{min(speeds):,.0f} to {max(speeds):,.0f}")
 
 
 async def churn(url: str, server: psutil.Process) -> None:

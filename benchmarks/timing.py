@@ -10,6 +10,7 @@ from sampler.chain.iteration import HMC_ACCEPTED
 from sampler.chain.tally import Tally
 from sampler.files.given import resolve
 from sampler.kernels.blas import single_threaded_blas
+from sampler.rounding import significant
 
 REPEATS = 5
 
@@ -37,7 +38,7 @@ def speed_and_acceptance(seconds: float = 1.0, **settings: Any) -> tuple[float, 
 
 
 def rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{significant(value, 3):,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def print_row(*cells: object) -> None:

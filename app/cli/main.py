@@ -9,6 +9,7 @@ import click
 
 import sampler
 from app.cli.options import common, flag, switch, together
+from app.seats import USUAL_SEATS
 from sampler.fields import (
     CHECK_SETTINGS,
     CHECK_WARMUP,
@@ -50,7 +51,9 @@ def ergoscope() -> None:
 @click.option("--address", help="Listen here.  [default: 127.0.0.1]")
 @switch("--classroom", "Listen on every network: anyone on it can connect.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A further name of this server.")
-@click.option("--max-visitors", type=click.IntRange(1, 1000), default=40, show_default=True)
+@click.option(
+    "--max-visitors", type=click.IntRange(1, 1000), default=USUAL_SEATS, show_default=True
+)
 @click.option("--lessons", metavar="FOLDER", help="Add the Markdown lessons in this folder.")
 @switch("--show", "Open the page in a browser.")
 def serve(**options: Any) -> None:

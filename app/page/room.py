@@ -9,8 +9,8 @@ from typing import Protocol
 import segno
 
 from app.page.lessons import BUILT_IN, Lesson, read_lessons
+from app.seats import USUAL_SEATS
 
-USUAL_SEATS = 40
 _FRAME_MS = 50
 _MS_PER_VISITOR = 4.5  # With a full room, frames slow down rather than queue up.
 

@@ -48,7 +48,7 @@ from sampler.frontend import (
 from sampler.tables.formatting import number
 
 _READING = ("open", "upload", "lattice")  # The actions whose notes are news.
-_SOON_MS, _IDLE_MS, _FULL_ROOM_MS = 15, 300, 5000
+_IDLE_MS, _FULL_ROOM_MS = 300, 5000
 
 
 class Visit:
@@ -156,6 +156,7 @@ class Visit:
 
     def _add_frame(self, sampler: LiveSampler, groups: list[str]) -> int:
         """Returns how many milliseconds the browser should wait before it asks again."""
+        soon = ROOM.frame_ms // 3
         with sampler.look():
             reply, chains, current = self._reply, sampler.chains, sampler.is_current
             reply["status"] = {
@@ -169,7 +170,7 @@ class Visit:
                 reply["scene"] = describe_scene(sampler.scene)
                 self._sides = SideFrames(), SideFrames()
             if not (chains and current):
-                return _IDLE_MS if current else _SOON_MS + ROOM.frame_ms // 2
+                return _IDLE_MS if current else soon
             changes = [self._is_new(f"side{n}", chain.summary) for n, chain in enumerate(chains)]
             if any(changes) or groups != self._sent.get("groups") or "scene" in reply:
                 self._sent["groups"] = groups
@@ -179,7 +180,7 @@ class Visit:
                 ]
                 reply["iterations"] = number(min(chain.tally.iterations for chain in chains))
             if sampler.phase == READY and not chains[-1].tally.iterations and sampler.playing:
-                return _SOON_MS
+                return soon
             return (
                 ROOM.frame_ms
                 if sampler.playing or sampler.is_stepping or any(changes)

@@ -16,11 +16,9 @@ _PIXELS = 960
 def contour_picture(density: Array) -> str:
     """A PNG data URL. `density` has one row for each y, rising."""
     levels = np.log10(np.maximum(density[::-1] / density.max(), 1e-6)) / _DECADES + 1
-    smooth = Image.fromarray(levels.astype(np.float32)).resize(
-        (_PIXELS, _PIXELS), Image.Resampling.BILINEAR
-    )
-    bands = np.ceil(np.asarray(smooth).clip(0, 1) * _BANDS).astype(np.uint8)
-    picture = Image.fromarray(bands)
+    bands = Image.fromarray((levels * _BANDS + 0.9999).astype(np.float32))
+    # The conversion rounds down, and clips at 0.
+    picture = bands.resize((_PIXELS, _PIXELS), Image.Resampling.BILINEAR).convert("L")
     picture.putpalette([255] * 3 + np.linspace(*DENSITY_RAMP, _BANDS).astype(int).ravel().tolist())
     encoded = io.BytesIO()
     picture.save(encoded, "PNG", compress_level=2, bits=4)

@@ -77,7 +77,7 @@ class LiveSampler:
         """Hold `chains`, `scene` and `phase` still, and keep the thread alive a while longer."""
         with self._changed:
             self._looked_at = time.monotonic()
-            if self.playing and self.pace < math.inf and self.is_current and self.chains:
+            if self._is_paced and self.is_current and self.chains:
                 self._keep_pace()
             if self._thread is None and not self._stopped:
                 self._thread = threading.Thread(target=self._work, name="ergoscope-live")
@@ -89,6 +89,10 @@ class LiveSampler:
     def is_current(self) -> bool:
         """Whether `chains` are those last asked for."""
         return self._granted == self._wish
+
+    @property
+    def _is_paced(self) -> bool:
+        return self.playing and self.pace < math.inf
 
     @property
     def is_stepping(self) -> bool:
@@ -278,8 +282,9 @@ class LiveSampler:
         with self._changed:
             if not before or before.method != wish.method:
                 self.chains = fresh
-                self._allowance = 0
-                self._paced_at = time.monotonic() - max(_HEAD_START_SECONDS, 1.5 / self.pace)
+                self._allowance, self._paced_at = 0, time.monotonic()
+                if self._is_paced:  # So that the first look finds some draws.
+                    self._allowance = math.ceil(_HEAD_START_SECONDS * self.pace)
             else:
                 for watched, other in zip(self.chains, fresh, strict=True):
                     watched.look_differently(other)

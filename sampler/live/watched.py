@@ -33,7 +33,7 @@ _POINTS_PER_SECOND = 1500  # Any faster, and the cloud would show only the last 
 _RECENT_DRAWS, _CURVE_POINTS = 2**14, 200
 _TIMED_SECONDS = 0.005
 _ANALYSIS_GROWTH, _ANALYSIS_LOOKS = 1.25, 20
-_ANALYSES = Budget(share=0.15)  # For those that come early, of all chains together.
+_ANALYSES = Budget(share=0.1)  # For those that come early, of all chains together.
 _FEW_CROSSINGS = 50  # So few are read one by one, and the verdict quotes them.
 
 
