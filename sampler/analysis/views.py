@@ -51,7 +51,9 @@ def _history(history: History) -> Curve:
 def _histogram(draws: Array) -> Curve:
     low, high = draws.min(), draws.max()
     margin = max(1e-9 * max(abs(low), abs(high)), 0.5 * (low == high))
-    density, edges = np.histogram(draws, _HISTOGRAM_BINS, (low - margin, high + margin), True)
+    density, edges = np.histogram(
+        draws, _HISTOGRAM_BINS, (low - margin, high + margin), density=True
+    )
     return Curve(edges, density)
 
 
