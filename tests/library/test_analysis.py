@@ -94,7 +94,8 @@ def test_rank_statistics_are_those_of_arviz(tau, change, length):
         import arviz
 
     draws = change([correlated(tau, length, seed) + 0.1 * seed for seed in range(3)])
-    theirs = arviz.rhat(draws), arviz.ess(draws, method="bulk"), arviz.ess(draws, method="tail")
+    tail = arviz.ess(draws, method="tail", prob=0.05)
+    theirs = arviz.rhat(draws), arviz.ess(draws, method="bulk"), tail
     assert rank_statistics(draws) == pytest.approx(theirs, rel=1e-3)
 
 
