@@ -1,10 +1,14 @@
-"""This checkout against commit 192629c, in turns and on one core. Name cases to run only those."""
+"""This checkout against commit 192629c. Name cases to run only those.
+
+Both run at once on one core, so that a machine whose speed drifts slows them alike.
+"""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,6 +76,8 @@ class Case(NamedTuple):
     settings: dict[str, Any]
     counted: tuple[str, ...] = ("iterations",)
     only_now: dict[str, Any] = {}  # noqa: RUF012
+    turns: int = 3  # The one with the median ratio counts.
+    against_itself: bool = False
 
 
 def _table(name: str) -> dict[str, Any]:
@@ -83,6 +89,7 @@ def cases() -> dict[str, Case]:
     winding = perylene | {"update": "winding"}
     ring = {"lattice": _table("ring:6"), "u": 4, "beta": 2, "n_t": 16, "n_md": 20, "steps": 5000}
     honeycomb = {"lattice": _table("honeycomb:6x6"), "u": 3, "beta": 4, "n_t": 32}
+    slowest = "phi_squared", "det_sign"
     return {
         "toy": Case(_RUN, {"steps": 500_000}),
         "toy-128": Case(_RUN, {"dim": 128, "steps": 50_000}),
@@ -92,13 +99,16 @@ def cases() -> dict[str, Case]:
         "perylene-plain": Case(_RUN, perylene | {"sigma_r": 0}),
         "perylene-winding": Case(_RUN, winding),
         "perylene-harmonic": Case(
-            _RUN, winding | {"steps": 6000}, ("phi_squared", "det_sign"), {"integrator": "harmonic"}
+            _RUN, winding | {"steps": 6000}, slowest, {"integrator": "harmonic"}, turns=1
         ),
-        "tune": Case(_TUNE, honeycomb, ("tunings",)),
-        "frame": Case(_FRAMES, {}, ("frames",)),
+        "plain-over-winding": Case(
+            _RUN, winding, only_now={"update": "radial", "sigma_r": 0}, against_itself=True
+        ),
+        "tune": Case(_TUNE, honeycomb, ("tunings",), turns=1),
+        "frame": Case(_FRAMES, {}, ("frames",), turns=1),
         "help": Case(_HELP, {}, ("calls",)),
         **{
-            f"first-{model}": Case(_FIRST_START, {"model": model}, ("starts",))
+            f"first-{model}": Case(_FIRST_START, {"model": model}, ("starts",), turns=1)
             for model in ("toy", "two-site", "perylene")
         },
     }
@@ -110,6 +120,20 @@ def _measure(folder: Path, script: str, settings: dict[str, Any]) -> dict[str, f
     return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
 
 
+def _compare(name: str, case: Case, old: Path) -> None:
+    folders = ROOT if case.against_itself else old, ROOT
+    settings = case.settings, case.settings | case.only_now
+    with ThreadPoolExecutor(2) as pool:
+        turns = [
+            list(pool.map(_measure, folders, [case.script] * 2, settings))
+            for _ in range(case.turns)
+        ]
+    for key in case.counted:
+        ratios = sorted((now[key] / before[key], before[key], now[key]) for before, now in turns)
+        ratio, *rates = ratios[len(ratios) // 2]
+        print_row(name, key, *map(rounded, rates), f"{ratio:.2f}×")
+
+
 def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     known = cases()
@@ -118,12 +142,7 @@ def main() -> None:
         subprocess.run(["tar", "-xC", old], input=archive, check=True)
         print_heads(["Case", "Per CPU second", RELEASE, "Now", "Ratio"])
         for name in sys.argv[1:] or known:
-            script, settings, counted, only_now = known[name]
-            before = _measure(Path(old), script, settings)
-            now = _measure(ROOT, script, settings | only_now)
-            for key in counted:
-                figures = rounded(before[key]), rounded(now[key]), f"{now[key] / before[key]:.2f}×"
-                print_row(name, key, *figures)
+            _compare(name, known[name], Path(old))
 
 
 if __name__ == "__main__":

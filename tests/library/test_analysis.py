@@ -96,7 +96,7 @@ def test_rank_statistics_are_those_of_arviz(tau, change, length):
     draws = change([correlated(tau, length, seed) + 0.1 * seed for seed in range(3)])
     tail = arviz.ess(draws, method="tail", prob=0.05)
     theirs = arviz.rhat(draws), arviz.ess(draws, method="bulk"), tail
-    assert rank_statistics(draws) == pytest.approx(theirs, rel=1e-3)
+    assert rank_statistics(draws) == pytest.approx(list(map(float, theirs)), rel=1e-3)
 
 
 def test_chains_may_differ_in_length_and_binning():
