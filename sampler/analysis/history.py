@@ -13,7 +13,7 @@ from sampler.kernels.cache import EntryPoint
 def _add(values: Array, origin: Array, bins: Array, count: int, bin_size: int) -> int:
     """Row by row, so that rounding does not depend on the blocks. Returns the new bin size."""
     capacity, columns = bins.shape[0], bins.shape[2]
-    index, filled = divmod(count, bin_size)
+    index, filled = count // bin_size, count % bin_size
     for row in range(len(values)):
         if index == capacity:
             for merged in range(capacity):

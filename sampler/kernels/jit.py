@@ -23,7 +23,8 @@ CALLEE_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": Calle
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call. It must not allocate."""
-    return cast(F, numba.njit(**CALLEE_OPTIONS)(function))
+    # Unless told otherwise, it inherits `forceinline` from its first caller.
+    return cast(F, numba.njit(**CALLEE_OPTIONS, forceinline=False)(function))
 
 
 def inlined(function: F) -> F:

@@ -91,7 +91,8 @@ def site_sum(field: Array, site: int, n_sites: int) -> float:
 def phi_squared(field: Array, n_sites: int) -> float:
     total = 0.0
     for site in range(n_sites):
-        total += site_sum(field, site, n_sites) ** 2
+        phi = site_sum(field, site, n_sites)
+        total += phi * phi
     return total
 
 
