@@ -1,6 +1,7 @@
 """Finding N_MD and σ_R for given acceptance rates, in short trials that measure nothing else."""
 
 import math
+import statistics
 
 import numpy as np
 from scipy.special import erfcinv
@@ -14,6 +15,7 @@ from sampler.settings import Settings
 
 _TRIAL_SECONDS = 0.12  # For each chain.
 _SLOWEST_ITERATION_SECONDS = 0.03  # Bounds the search for N_MD, unless the default is near it.
+_FEWEST_TRAJECTORIES = 240  # Near the wanted rate, which they give to 3%.
 _PREDICTED_TRIALS = 4  # Then the search for N_MD only bisects.
 _PROPOSALS_PER_STEP = 2  # Of a trajectory, which then takes about half of a width's trial.
 _MOST_WIDTH_TRIALS, _AVERAGED_TRIALS = 28, 3
@@ -53,22 +55,27 @@ class Adaptation:
         self._report(min(1.0, (self._trials + fraction) / _EXPECTED_TRIALS), waiting)
 
     def find_n_md(self, settings: Settings, wanted: float) -> int:
-        """Predict it from each trial, until one meets the rate or two neighbours bracket it."""
+        """Predict it from each trial, until enough come near the rate or neighbours bracket it."""
         affordable = _SLOWEST_ITERATION_SECONDS / settings.target.gradient_seconds / settings.n_hmc
         most = int(min(N_MD.high, max(affordable, 8 * settings.target.default_n_md)))
         rates: dict[int, float] = {}
+        near: list[float] = []  # What the trials predict that may have met the rate.
         low, high, n_md = 0, most + 1, min(settings.n_md, most)
         while high - low > max(1, low // 25):
             measured, ensemble = self.attempt(settings.but(n_md=n_md), 2 * _TRIAL_SECONDS, 20)
             rate = rates[n_md] = measured.hmc
-            predicted = round(_predicted_n_md(n_md, rate, wanted))
+            predicted = _predicted_n_md(n_md, rate, wanted)
             trajectories = ensemble.goal * settings.chains * settings.n_hmc
-            if abs(rate - wanted) < math.sqrt(wanted * (1 - wanted) / trajectories):
-                return min(max(predicted, 1), most)
+            if abs(rate - wanted) < 3 * math.sqrt(wanted * (1 - wanted) / trajectories):
+                near.append(predicted)
+                n_md = min(max(round(statistics.mean(near)), 1), most)
+                if len(near) * trajectories >= _FEWEST_TRAJECTORIES:
+                    return n_md
+                continue
             low, high = (low, n_md) if rate >= wanted else (n_md, high)
             if len(rates) > _PREDICTED_TRIALS:
                 predicted = 2 * low if high > most else (low + high) // 2
-            n_md = min(max(predicted, low + 1), high - 1)
+            n_md = min(max(round(predicted), low + 1), high - 1)
         return min({low, high} & rates.keys(), key=lambda n: (abs(rates[n] - wanted), -n))
 
     def find_sigma_r(self, settings: Settings, wanted: float) -> float:
