@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -43,6 +44,18 @@ def cache_folder() -> Path:
     return Path(root) / source_digest()
 
 
+@contextlib.contextmanager
+def _garbage_left() -> Iterator[None]:
+    """The compiler keeps most of its many objects, so the collector would search them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class EntryPoint:
     """A kernel that Python calls, without the GIL.
 
@@ -65,7 +78,7 @@ class EntryPoint:
     def _variant(self, args: tuple[Any, ...]) -> Any:
         classes = tuple(type(arg) for arg in args if isinstance(arg, tuple))
         if classes not in self._variants:
-            with _compiling:
+            with _compiling, _garbage_left():
                 if classes not in self._variants:
                     self._variants[classes] = self._compile(classes, args)
         return self._variants[classes]

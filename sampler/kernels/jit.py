@@ -1,10 +1,12 @@
 """How kernels are compiled, and how one kernel serves every model and update."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload
+from numba import types
+from numba.extending import lower_builtin, type_callable
 
 from sampler.kernels.pipeline import CalleeCompiler
 
@@ -46,20 +48,31 @@ class Generic:
 
     def __init__(self, default: Callable[..., Any]) -> None:
         self._bodies: dict[type, Callable[..., Any]] = {}
+        self._default = inlined(default)
         self.__name__, self.__doc__ = default.__name__, default.__doc__
 
-        options: Any = {**CALLEE_OPTIONS, "forceinline": True}
+        # Not Numba's `overload`, which compiles a body anew for each kind of caller.
+        @type_callable(self)
+        def choose(typing: Any) -> Callable[..., Any]:
+            def typer(*args: Any) -> Any:
+                return self._body(args[0]).get_call_type(typing, args, {})
 
-        @overload(self, jit_options=options, strict=False)
-        def choose(subject: Any, *rest: Any) -> Callable[..., Any]:
-            return self._bodies.get(subject.instance_class, default)
+            typer.pysig = inspect.signature(default)  # type: ignore[attr-defined]
+            return typer
+
+        @lower_builtin(self, types.VarArg(types.Any))
+        def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return context.get_function(self._body(signature.args[0]), signature)(builder, args)
+
+    def _body(self, subject: Any) -> Any:
+        return numba.typeof(self._bodies.get(subject.instance_class, self._default))
 
     def __call__(self, *args: Any) -> Any:
         raise TypeError(f"{self.__name__} can only be called from a kernel")
 
     def register(self, subject: type) -> Callable[[F], F]:
         def add(body: F) -> F:
-            self._bodies[subject] = body
+            self._bodies[subject] = inlined(body)
             return body
 
         return add
