@@ -1,12 +1,12 @@
 """The time and the peak memory of `ergoscope check`, by the number of configurations."""
 
-import os
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
 import h5py
+import psutil
 
 from benchmarks.timing import print_heads, print_row, warm_chain
 from sampler.chain.engine import Engine
@@ -27,16 +27,26 @@ def write_isle(path: Path, count: int) -> None:
             group["actVal"] = complex(engine.evaluate(field)[0])
 
 
+def measure(path: Path) -> tuple[float, int]:
+    """Seconds and bytes. A child's `ru_maxrss` would not do: it starts at its parent's peak."""
+    began, quiet, peak = time.perf_counter(), subprocess.DEVNULL, 0
+    process = psutil.Popen([*ERGOSCOPE, "check", path], stdout=quiet, stderr=quiet)
+    while process.poll() is None:
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.02)
+    assert process.returncode == 0
+    return time.perf_counter() - began, peak
+
+
 def main() -> None:
     print_heads(["Configurations of two sites", "File, MB", "Seconds", "Peak memory, MB"])
     with tempfile.TemporaryDirectory() as folder:
+        write_isle(first := Path(folder, "first.h5"), COUNTS[0])
+        measure(first)  # It may have to compile.
         for count in COUNTS:
             write_isle(path := Path(folder, f"{count}.h5"), count)
-            began, quiet = time.perf_counter(), subprocess.DEVNULL
-            process = subprocess.Popen([*ERGOSCOPE, "check", path], stdout=quiet, stderr=quiet)
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0
-            sizes = path.stat().st_size / 1e6, time.perf_counter() - began, usage.ru_maxrss / 1e3
+            seconds, peak = measure(path)
+            sizes = path.stat().st_size / 1e6, seconds, peak / 1e6
             print_row(f"{count:,}", *(f"{size:.0f}" for size in sizes))
 
 
