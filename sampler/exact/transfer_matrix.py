@@ -6,6 +6,7 @@ E[exp(i k·Φ)] = Tr T(k)^N_t / Tr T(0)^N_t, and a Fourier transform gives the d
 
 import functools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -28,6 +29,18 @@ def _annihilators(n_sites: int) -> Array:
     return operators
 
 
+def _distinct_blocks(counts: Array) -> Iterator[tuple[Array, int]]:
+    """The states of p particles and h holes, and how many such blocks have their trace.
+
+    On n sites, (p, h) and (n − h, n − p) have the same charges and the same hopping.
+    """
+    n = counts.max()
+    for particles in range(n + 1):
+        for holes in range(n + 1 - particles):
+            states = np.flatnonzero(np.outer(counts == particles, counts == holes))
+            yield states, 1 if particles + holes == n else 2
+
+
 class TransferMatrix:
     def __init__(self, hopping: Array, u: float, beta: float, n_t: int) -> None:
         self._n_sites, self._n_t = len(hopping), n_t
@@ -46,9 +59,7 @@ class TransferMatrix:
         self._half_step = half_step / math.sqrt(eigenvalues[-1])
         self._kinetic = self._half_step @ self._half_step
         self._partition = float((self._eigenvalues**n_t).sum())
-        counts = filled.sum(axis=1)
-        labels = (counts[:, None] * (self._n_sites + 1) + counts[None, :]).ravel()
-        self._blocks = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+        self._blocks = list(_distinct_blocks(filled.sum(axis=1)))
 
     def _interaction(self, k: Array, states: Array | slice = slice(None)) -> Array:
         charges = self._charges[states]
@@ -58,7 +69,7 @@ class TransferMatrix:
     def _characteristic(self, k: Array) -> Array:
         """E[exp(i k·Φ)] for rows of k that are symmetric about their middle, as it is itself."""
         trace = np.zeros(len(k) // 2 + 1)
-        for block in self._blocks:
+        for block, copies in self._blocks:
             kinetic = self._kinetic[np.ix_(block, block)]
             interactions = self._interaction(k[: len(trace)], block)
             step = _CHUNK_ENTRIES // kinetic.size
@@ -66,7 +77,7 @@ class TransferMatrix:
                 matrices = kinetic * interactions[start : start + step, None, :]
                 half = np.linalg.matrix_power(matrices, self._n_t // 2)
                 rest = half @ matrices if self._n_t % 2 else half
-                trace[start : start + step] += np.einsum("kij,kji->k", half, rest)
+                trace[start : start + step] += copies * np.einsum("kij,kji->k", half, rest)
         return np.concatenate([trace, trace[-2::-1]]) / self._partition
 
     def _transform(self, axis: Array) -> tuple[Array, Array]:
