@@ -13,6 +13,7 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core.types import NumPyRandomGeneratorType
 
 from sampler.kernels.jit import OPTIONS
 from sampler.kernels.pipeline import EntryCompiler, UnrollingCompiler
@@ -103,7 +104,9 @@ class EntryPoint:
         function = FunctionType(given.__code__, given.__globals__, name, None, given.__closure__)
         function.__qualname__ = name
         compiler = UnrollingCompiler if self._size else EntryCompiler
-        options = {**OPTIONS, "_nrt": True, "nogil": True, "pipeline_class": compiler}
+        # Only a random generator needs the runtime, which counts references on every call.
+        needs_runtime = any(isinstance(kind, NumPyRandomGeneratorType) for kind in signature)
+        options = {**OPTIONS, "_nrt": needs_runtime, "nogil": True, "pipeline_class": compiler}
         dispatcher = numba.njit(**options)(function)
         if cached:
             config: Any = numba.config

@@ -44,10 +44,16 @@ class _Rows:
             self.builder.store(row, self._row(data, base, i), align=8)
 
     def hopped(self, hop: Any, zero: Any, rows: list[Any]) -> list[Any]:
+        """`hop` is symmetric, so each entry that is loaded serves two rows."""
         builder, n = self.builder, self.n
-        entries = (builder.load(self.at(hop, zero, index)) for index in range(n * n))
-        factors = [spread(builder, entry, self._lanes) for entry in entries]
-        return [dot(builder, factors[i * n : (i + 1) * n], rows) for i in range(n)]
+        sums: list[Any] = [None] * n
+        for j in range(n):
+            for i in range(j + 1):
+                factor = spread(builder, builder.load(self.at(hop, zero, i * n + j)), self._lanes)
+                sums[i] = dot(builder, [factor], [rows[j]], sums[i])
+                if i != j:
+                    sums[j] = dot(builder, [factor], [rows[i]], sums[j])
+        return sums
 
     def turned(self, cosines: Any, sines: Any, base: Any, rows: list[Any]) -> list[Any]:
         """Each row times its site's phase."""
