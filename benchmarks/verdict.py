@@ -1,6 +1,6 @@
 """How often the verdict is wrong, with every exact value hidden from it.
 
-`python -m benchmarks.verdict [SEED ...]`. The limits of the checks were set on seeds from 100 up.
+`python -m benchmarks.verdict [SEED ...]`. The limits of the checks were set on 0 and from 100 up.
 """
 
 import itertools
@@ -130,7 +130,7 @@ def score(case: Case) -> Score:
 
 
 def main() -> None:
-    seeds = [int(word) for word in sys.argv[1:]] or [0]
+    seeds = [int(word) for word in sys.argv[1:]] or [1]
     with ProcessPoolExecutor() as pool:
         scores = list(pool.map(score, cases(seeds), chunksize=4))
     groups = {

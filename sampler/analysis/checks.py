@@ -8,12 +8,14 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from sampler.analysis import bias, report
 from sampler.analysis.autocorrelation import autocorrelation
 from sampler.analysis.evidence import MIXING, STUCK, TOO_SHORT, TRAPPED, Check, Facts, Quantity
 
 _CLEAR_MARGIN = 1.5
+_ENOUGH_CROSSINGS = 50
 _DECISIVE = 10  # Probes in another sector.
 _FEWEST_DRAWS = 100  # In each chain.
 _SETTLED_DRAWS, _SETTLED_TAUS = 400, 100
@@ -72,7 +74,7 @@ def crossings(facts: Facts, _: Quantities) -> Check | None:
     if facts.crossings is None or not facts.probes:
         return None
     count, share = facts.crossings, facts.share_elsewhere
-    limit = 50 if share >= bias.NEGLIGIBLE_WEIGHT else 0
+    limit = _ENOUGH_CROSSINGS if share >= bias.NEGLIGIBLE_WEIGHT else 0
     who = "The chains" if len(facts.lengths) > 1 else "It"
     made = f"crossed only {math.ceil(count):,} times" if count > 1 else "hardly crossed"
     made = f"crossed {count:,.0f} times" if count >= limit else made
@@ -145,10 +147,13 @@ def length(facts: Facts, quantities: Quantities, fewest: int = 100) -> Check:
 
 
 def probe_count(facts: Facts, _: Quantities) -> Check | None:
-    """To trust a chain that never crosses, 1% of weight outside must have had time to show."""
+    """A chain that seldom crosses is trusted only once the probes rule out 1% of weight outside."""
     if facts.probes is None:
         return None
-    count, limit = facts.probes, 100 if facts.crossings else 300
+    count, share, limit = facts.probes, facts.share_elsewhere, 100
+    if (facts.crossings or 0) < _ENOUGH_CROSSINGS and share < bias.NEGLIGIBLE_WEIGHT:
+        most_elsewhere = gammaincinv(share * count + 1, 0.95)  # Poisson's bound: 3 for none seen.
+        limit = math.ceil(most_elsewhere / bias.NEGLIGIBLE_WEIGHT)
     sentence = f"{'Only ' * (count < limit)}{count:,} copies of the draws were probed."
     verdict = _outcome(count >= limit)
     return Check("probe count", count, limit, verdict, sentence, limit / max(count, 10))

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import sampler
+from sampler.analysis.evidence import Facts, describe
+from sampler.analysis.history import History
+from sampler.analysis.verdict import judge
 from sampler.live.watched import WatchedChain
 from tests.support import ALLOWED_MISS, miss, warm_chain
 
@@ -45,6 +48,28 @@ def test_a_wrong_correlator_is_an_alarm():
 def test_no_crossing_is_no_fault():
     result = sampler.run(model="two-site", u=0.05, beta=6, steps=3000, start="central")
     assert (result.crossings, result.verdict) == (0, "mixing")
+
+
+@pytest.mark.parametrize(
+    "crossings, probes, elsewhere, verdict",
+    [
+        (0, 299, 0, "too-short"),
+        (0, 300, 0, "mixing"),
+        (0, 736, 7, "too-short"),  # As on a cold ring whose phi_squared was 11% off.
+        (3, 736, 7, "too-short"),
+        (50, 736, 7, "mixing"),
+        (0, 5000, 7, "mixing"),
+        (0, 5000, 48, "too-short"),
+        (0, 5000, 60, "trapped"),
+    ],
+)
+def test_few_crossings_pass_only_if_the_probes_rule_out_weight_elsewhere(
+    crossings, probes, elsewhere, verdict
+):
+    history = History.empty(1, 4096)
+    history.add(np.random.default_rng(0).normal(size=(20_000, 1)))
+    facts = Facts([20_000], crossings=crossings, probes=probes, visits=probes, elsewhere=elsewhere)
+    assert judge(facts, describe(["x"], ["x"], [history]))["verdict"] == verdict
 
 
 def test_plain_hmc_has_no_radial_acceptance():
