@@ -41,10 +41,10 @@ def measure(path: Path) -> tuple[float, int]:
 def main() -> None:
     print_heads(["Configurations of two sites", "File, MB", "Seconds", "Peak memory, MB"])
     with tempfile.TemporaryDirectory() as folder:
-        write_isle(first := Path(folder, "first.h5"), COUNTS[0])
-        measure(first)  # It may have to compile.
         for count in COUNTS:
             write_isle(path := Path(folder, f"{count}.h5"), count)
+            if count == COUNTS[0]:
+                measure(path)  # It may have to compile.
             seconds, peak = measure(path)
             sizes = path.stat().st_size / 1e6, seconds, peak / 1e6
             print_row(f"{count:,}", *(f"{size:.0f}" for size in sizes))
