@@ -1,4 +1,4 @@
-"""What the page says of a typed action: how it was read, or why it was refused."""
+"""What the page says of an action: how it reads when typeset, or why typed text was refused."""
 
 from app.page.gallery import GALLERY
 from app.page.markup import render_latex
@@ -16,7 +16,7 @@ _INCURABLE = {exhibit.action for exhibit in GALLERY.values() if exhibit.cure is 
 def describe_formula(target: Target) -> FormulaView | None:
     if target.latex is None:
         return None
-    text = target.settings[ACTION]
+    text = target.settings.get(ACTION)
     return {
         "text": text,
         "html": render_latex(f"S = {target.latex}"),

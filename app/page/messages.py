@@ -95,8 +95,8 @@ class Captions(TypedDict):
 
 
 class FormulaView(TypedDict):
-    text: str  # As the user typed it.
-    html: str  # As it was read.
+    text: str | None  # As the user typed it. None if the action is not typed.
+    html: str  # Typeset.
     remark: str
 
 

@@ -1,5 +1,7 @@
 """What a visitor saves of the live chains: the words under a picture, and the correlators."""
 
+from typing import Any
+
 from app.page.formulas import ACTION
 from app.page.messages import Captions
 from app.page.setup import Setup
@@ -16,8 +18,15 @@ from sampler.schema.table import FIELDS, HARMONIC
 from sampler.tables.formatting import number
 
 
-def _spelt_out(values: dict[str, float]) -> list[str]:
-    return [f"{FIELDS[name].label} = {number(value)}" for name, value in values.items()]
+def _in_words(value: Any) -> str:
+    """A model's setting may be a number, a switch or a choice."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return value if isinstance(value, str) else number(value)
+
+
+def _spelt_out(values: dict[str, Any]) -> list[str]:
+    return [f"{FIELDS[name].label} = {_in_words(value)}" for name, value in values.items()]
 
 
 def _as_equation(formula: str) -> str:

@@ -112,7 +112,7 @@ export interface Captions {
 }
 
 export interface FormulaView {
-  text: string
+  text: string | null
   html: string
   remark: string
 }

@@ -1,4 +1,4 @@
-// The bar above the plots in which the user types an action, and sees how it was read.
+// The bar above the plots that shows the action, with a box for it if the model takes a typed one.
 
 import { one } from "../frame/dom.js"
 /** @import { Connection } from "../connection/connection.js" */
@@ -60,6 +60,7 @@ export function createFormulaBar(page, connection) {
     const isReplaced = restarted || (formula?.text !== before?.text && !isOurs)
     if (!isDraft || isReplaced || formula?.text === box.value) dropDraft()
     if (!formula) return
+    bar.classList.toggle("fixed", formula.text === null)
     if (formula.html !== before?.html) {
       one(bar, ".typeset").innerHTML = formula.html // The server rendered and cleaned it.
     }
