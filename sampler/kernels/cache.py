@@ -17,7 +17,7 @@ import platformdirs
 
 from sampler.kernels import internals
 from sampler.kernels.jit import OPTIONS
-from sampler.kernels.pipeline import EntryCompiler, UnrollingCompiler
+from sampler.kernels.pipeline import EntryCompiler, UnrollingCompiler, compiler_option
 
 _SAMPLER = Path(__file__).parents[1]
 _CLASSES_IN_NAME = 4  # The model, its update, its probe and the integrator.
@@ -132,8 +132,8 @@ class EntryPoint:
         function.__qualname__ = name
         compiler = UnrollingCompiler if self._size else EntryCompiler
         needs_runtime = any(internals.is_random_generator(kind) for kind in signature)
-        options = OPTIONS | internals.runtime_option(needs_runtime)
-        dispatcher = numba.njit(**options, nogil=True, pipeline_class=compiler)(function)
+        options = OPTIONS | internals.runtime_option(needs_runtime) | compiler_option(compiler)
+        dispatcher = numba.njit(**options, nogil=True)(function)
         if cached:
             internals.cache_in(dispatcher, cache_folder())
         dispatcher.compile(signature)

@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from sampler.kernels.internals import runtime_option
-from sampler.kernels.pipeline import CalleeCompiler
+from sampler.kernels.pipeline import CalleeCompiler, compiler_option
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,7 +20,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     **runtime_option(False),
 }
-CALLEE_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
+CALLEE_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True, **compiler_option(CalleeCompiler)}
 
 
 def kernel(function: F) -> F:

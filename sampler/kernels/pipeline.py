@@ -3,13 +3,22 @@
 Numba optimises and assembles each function alone, and again inside its callers, at every depth.
 Here a callee stays as it was lowered, until an entry point links it and optimises the whole.
 Numba has no option for that, so these classes override private methods of its code library.
+They serve only the version that they were written for. Any other gets the stock compiler.
 """
 
 from typing import Any
 
+import numba
 from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+IS_KNOWN_NUMBA = numba.__version__.startswith("0.68.")
+
+
+def compiler_option(compiler: type[Compiler]) -> dict[str, Any]:
+    """The option that has `numba.njit` use one of the compilers below, where that is safe."""
+    return {"pipeline_class": compiler} if IS_KNOWN_NUMBA else {}
 
 
 class _Library(JITCodeLibrary):

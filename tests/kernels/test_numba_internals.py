@@ -1,6 +1,8 @@
 """Each private interface of Numba that we use still does what we use it for."""
 
 import re
+import subprocess
+import sys
 from typing import NamedTuple
 
 import numba
@@ -91,6 +93,7 @@ def test_a_call_by_address_returns_values_and_passes_on_errors():
         caller(address, Line(3.0), field, out, False)
 
 
+@pytest.mark.skipif(not pipeline.IS_KNOWN_NUMBA, reason="This Numba gets its stock compiler.")
 @pytest.mark.parametrize(
     "library, method",
     [
@@ -115,6 +118,16 @@ def test_numba_calls_the_methods_that_we_override(library, method, monkeypatch):
     entry = numba.njit(**OPTIONS, pipeline_class=pipeline.EntryCompiler)(lambda x: square(x) + 1)
     assert entry(3.0) == 10
     assert calls
+
+
+def test_any_other_numba_gets_its_stock_compiler():
+    program = (
+        "import numba; numba.__version__ = '0.680.0'\n"
+        "from sampler.kernels.jit import CALLEE_OPTIONS; print(*CALLEE_OPTIONS)"
+    )
+    options = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    assert "fastmath" in options
+    assert "pipeline_class" not in options
 
 
 def test_a_generic_kernel_chooses_its_body_by_class():
