@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 
-from app.page.panel_internals import QuietComponent, connection_test, template_with
-from app.page.presets import OPENING_SEED
+from app.page.connection.panel_internals import QuietComponent, connection_test, template_with
+from app.page.settings.options import OPENING_SEED
 from app.page.visit import Visit
 
 _WEB = Path(__file__).parent / "web"

@@ -13,8 +13,8 @@ import segno
 
 from app.dashboard import dashboard
 from app.hosts import LOOPBACK, Host, lead_to_the_page, listening_plan, refuse_other_hosts
-from app.page.lessons import read_lessons
-from app.page.panel_internals import silence_closed_tabs, tornado_application
+from app.page.connection.panel_internals import silence_closed_tabs, tornado_application
+from app.page.learn.lessons import read_lessons
 from app.page.room import ROOM
 from app.plots.live import GROUPS, live_document
 from app.seats import USUAL_SEATS

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 from unittest import mock
 
-from app.page.gallery import GALLERY
+from app.page.explore.gallery import GALLERY
 from benchmarks.timing import print_heads, print_row
 from sampler.chain.summary import summarise
 from sampler.parallel.leg import Keep, run_leg

@@ -4,8 +4,8 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import sampler
-from app.page.options import PACES
-from app.page.setup import Setup
+from app.page.settings.options import PACES
+from app.page.settings.setup import Setup
 from benchmarks.timing import print_heads, print_row
 from sampler.chain.chain import Chain
 from sampler.chain.summary import summarise

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from app.page.lessons import BUILT_IN, read_lessons
+from app.page.learn.lessons import BUILT_IN, read_lessons
 from scripts.chromium import open_browser
 from scripts.serving import ROOT, new_tab, serving
 

@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import sampler
-from app.page.lessons import BUILT_IN
+from app.page.learn.lessons import BUILT_IN
 from app.plots.style import INK, MUTED, POINTS, SIDES
 from sampler.frontend import named_lattice
 from scripts.serving import ROOT

@@ -6,8 +6,8 @@ A picture is only more or less opaque. The page gives it a colour that suits a l
 import numpy as np
 from PIL import Image, ImageDraw
 
-from app.page.presets import PRESETS, THUMBNAILS
-from app.page.setup import Setup
+from app.page.settings.setup import Setup
+from app.page.sidebar.presets import PRESETS, THUMBNAILS
 from sampler.frontend import Array, Lattice
 from sampler.live.scene import scene_of
 

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from app.page.controls import LATTICE_MENU, describe_setup
-from app.page.frames import SideFrames, describe_scene
-from app.page.lessons import describe_lessons, glossary
-from app.page.messages import Menus, Reply
-from app.page.presets import describe_presets
+from app.page.connection.messages import Menus, Reply
+from app.page.explore.frames import SideFrames, describe_scene
+from app.page.jobs.workbench import Workbench
+from app.page.learn.lessons import describe_lessons, glossary
 from app.page.room import ROOM, qr_code
-from app.page.setup import Setup
-from app.page.workbench import Workbench
+from app.page.settings.setup import Setup
+from app.page.sidebar.controls import LATTICE_MENU, describe_setup
+from app.page.sidebar.presets import describe_presets
 from app.plots.live import GROUPS, live_document
 from app.plots.style import PALETTE
 from sampler.frontend import MAX_FILE_BYTES, READY, LiveSampler

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import segno
 
-from app.page.lessons import BUILT_IN, Lesson, read_lessons
+from app.page.learn.lessons import BUILT_IN, Lesson, read_lessons
 from app.seats import USUAL_SEATS
 
 _FRAME_MS = 50

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from app.page.formulas import ACTION
-from app.page.messages import Captions
-from app.page.setup import Setup
+from app.page.connection.messages import Captions
+from app.page.explore.formulas import ACTION
+from app.page.settings.setup import Setup
 from sampler.frontend import (
     InputError,
     LiveSampler,

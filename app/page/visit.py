@@ -8,18 +8,18 @@ import base64
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from app.page.formulas import ACTION, describe_mistake
-from app.page.jobs import with_length
-from app.page.links import read_query
-from app.page.messages import Question, Reply
-from app.page.options import PACES
-from app.page.physics import PHYSICS, numbers_of
-from app.page.presets import PRESETS
+from app.page.connection.messages import Question, Reply
+from app.page.explore.formulas import ACTION, describe_mistake
+from app.page.explore.physics import PHYSICS, numbers_of
+from app.page.jobs.jobs import with_length
+from app.page.jobs.workbench import Workbench
 from app.page.replies import IDLE_MS, Replies
 from app.page.room import ROOM
 from app.page.saving import correlators_csv
-from app.page.setup import Setup
-from app.page.workbench import Workbench
+from app.page.settings.options import PACES
+from app.page.settings.setup import Setup
+from app.page.sidebar.links import read_query
+from app.page.sidebar.presets import PRESETS
 from app.plots.live import GROUPS
 from sampler.frontend import (
     InputError,

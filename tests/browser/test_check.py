@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 import sampler
-from app.page.uploads import MAX_VISIT_BYTES, PIECE_BYTES
+from app.page.jobs.uploads import MAX_VISIT_BYTES, PIECE_BYTES
 from tests.browser.looking import download, expect_on_the_first_screen, saved, svg_text
 
 DROP = """(host, size) => {

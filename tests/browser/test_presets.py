@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.page.presets import PRESETS
+from app.page.sidebar.presets import PRESETS
 
 pytestmark = pytest.mark.long
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.page.lessons import describe_lessons
+from app.page.learn.lessons import describe_lessons
 from app.page.room import ROOM
 from tests.browser.layout import expect_tidy
 from tests.browser.looking import expect_verdict, side, wait_for_frames

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.page.lessons import BUILT_IN, read_lessons
+from app.page.learn.lessons import BUILT_IN, read_lessons
 from tests.browser.looking import wait_for_frames
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 from playwright.sync_api import expect
 
-from app.page.presets import PRESETS
+from app.page.sidebar.presets import PRESETS
 from scripts.serving import choose_preset
 from tests.browser.looking import enter, side, wait_for_frames
 from tests.support import wait_for

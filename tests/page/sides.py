@@ -1,7 +1,7 @@
 """The page's two chains, without its thread, so that a seed fixes every frame."""
 
-from app.page.links import read_query
-from app.page.setup import Setup
+from app.page.settings.setup import Setup
+from app.page.sidebar.links import read_query
 from sampler.chain.chain import Chain
 from sampler.live.watched import WatchedChain
 

@@ -7,9 +7,9 @@ import re
 import numpy as np
 import pytest
 
-from app.page.controls import describe_setup
-from app.page.frames import SideFrames, describe_scene
-from app.page.links import write_query
+from app.page.explore.frames import SideFrames, describe_scene
+from app.page.sidebar.controls import describe_setup
+from app.page.sidebar.links import write_query
 from sampler import InputError
 from sampler.live.portrait import MOST_HISTORY_POINTS, SectorHistory
 from sampler.live.scene import scene_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from app.page.frames import describe_scene
-from app.page.links import write_query
+from app.page.explore.frames import describe_scene
+from app.page.sidebar.links import write_query
 from sampler import InputError
 from sampler.kernels.interface import SECTOR_PLANE
 from sampler.live.scene import scene_of

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import sampler
 from app.cli.main import ergoscope
-from app.page import uploads
+from app.page.jobs import uploads
 from app.page.visit import Visit
 from app.plots import results
 from tests.support import wait_for

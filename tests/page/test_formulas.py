@@ -7,9 +7,9 @@ import warnings
 import numpy as np
 import pytest
 
-from app.page.frames import SideFrames
-from app.page.gallery import GALLERY
-from app.page.readouts import describe_move, readout
+from app.page.explore.frames import SideFrames
+from app.page.explore.gallery import GALLERY
+from app.page.explore.readouts import describe_move, readout
 from app.page.visit import Visit
 from sampler.models.formula.landscape import landscape_of
 from tests.page.sides import linked, run_to, started

@@ -1,6 +1,6 @@
 """What a frame repeats, and what it leaves out because the browser has it."""
 
-from app.page.frames import SideFrames
+from app.page.explore.frames import SideFrames
 from tests.page.sides import linked, run_to, started
 
 

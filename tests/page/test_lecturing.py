@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import sampler
-from app.page.countdown import Countdown
+from app.page.jobs.countdown import Countdown
 from app.page.visit import Visit
 from sampler.version import FORMAT_VERSION
 from tests.page.test_visit import ask, wait_for_frame

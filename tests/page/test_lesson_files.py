@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from app.page.lessons import BUILT_IN, CONTROLS, describe_lessons, read_lessons
-from app.page.setup import Setup
+from app.page.learn.lessons import BUILT_IN, CONTROLS, describe_lessons, read_lessons
+from app.page.settings.setup import Setup
 from sampler import InputError
 from sampler.notes import collected_notes
 

@@ -6,10 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from app.page.controls import describe_setup
-from app.page.lessons import BUILT_IN, glossary, read_lessons
-from app.page.readouts import describe_move, readout
-from app.page.setup import Setup
+from app.page.explore.readouts import describe_move, readout
+from app.page.learn.lessons import BUILT_IN, glossary, read_lessons
+from app.page.settings.setup import Setup
+from app.page.sidebar.controls import describe_setup
 from sampler import InputError, run
 from tests.page.sides import linked, run_to, started
 from tests.support import ALLOWED_MISS, miss, target

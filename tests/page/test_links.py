@@ -1,8 +1,8 @@
 import pytest
 
-from app.page.links import read_query, write_query
-from app.page.presets import PRESETS
-from app.page.setup import Setup
+from app.page.settings.setup import Setup
+from app.page.sidebar.links import read_query, write_query
+from app.page.sidebar.presets import PRESETS
 from tests.support import ODD_LATTICES
 
 

@@ -3,11 +3,11 @@ import re
 import typing
 from pathlib import Path
 
-from app.page import job_messages, messages
-from app.page.options import PAGE_FIELDS
+from app.page.connection import job_messages, messages
+from app.page.settings.options import PAGE_FIELDS
 from app.page.visit import Visit
 
-WEB = Path(messages.__file__).parents[1] / "web"
+WEB = Path(messages.__file__).parents[2] / "web"
 
 
 def browser_types():

@@ -2,10 +2,10 @@
 
 import pytest
 
-from app.page.controls import describe_setup
-from app.page.frames import SideFrames
-from app.page.readouts import readout
+from app.page.explore.frames import SideFrames
+from app.page.explore.readouts import readout
 from app.page.room import ROOM
+from app.page.sidebar.controls import describe_setup
 from app.page.visit import Visit
 from tests.page.sides import linked, run_to, started
 

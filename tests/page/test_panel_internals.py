@@ -14,7 +14,7 @@ from bokeh.server.session import ServerSession
 from panel.models.esm import DataEvent
 from tornado.web import Application
 
-from app.page import panel_internals
+from app.page.connection import panel_internals
 from scripts.serving import ROOT
 
 

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from app.page.controls import describe_setup
-from app.page.frames import SideFrames
-from app.page.links import write_query
-from app.page.physics import describe_gap
+from app.page.explore.frames import SideFrames
+from app.page.explore.physics import describe_gap
+from app.page.sidebar.controls import describe_setup
+from app.page.sidebar.links import write_query
 from sampler.tables.formatting import with_error
 from sampler.tables.markup import tagged
 from tests.page.sides import linked, run_to, started

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from app.page.presets import PRESETS, THUMBNAILS, describe_presets
+from app.page.sidebar.presets import PRESETS, THUMBNAILS, describe_presets
 from scripts.thumbnails import thumbnail
 
 

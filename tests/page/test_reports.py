@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sampler
-from app.page import reports
+from app.page.jobs import reports
 from app.plots.results import draw_result, result_rows
 from app.plots.updates import updates_row
 from sampler import tables

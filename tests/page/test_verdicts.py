@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from app.page.readouts import readout
+from app.page.explore.readouts import readout
 from sampler.verdict.assessment import Assessment
 from sampler.verdict.evidence import Check
 from tests.page.sides import linked, run_to, started

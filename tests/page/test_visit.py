@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
-from app.page.presets import PRESETS
 from app.page.room import ROOM
+from app.page.sidebar.presets import PRESETS
 from app.page.visit import Visit
 from app.plots.live import GROUPS
 from scripts.serving import ROOT

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sampler
-from app.page.lessons import read_lessons
+from app.page.learn.lessons import read_lessons
 from sampler.tables import run_tables
 
 FIXTURES = Path(__file__).parents[1] / "format1"

@@ -7,7 +7,7 @@ import pytest
 import scipy.special
 
 import sampler
-from app.page.gallery import GALLERY
+from app.page.explore.gallery import GALLERY
 from tests.support import ALLOWED_MISS, miss
 
 

@@ -1,4 +1,4 @@
-// The messages between browser and server. app/page/messages.py has the same, and explains them.
+// The messages between browser and server. app/page/connection/messages.py has the same, and explains them.
 
 /** 32-bit floats in base64. */
 import type { CheckView, JobView, Progress, UploadsView } from "../jobs/messages.d.ts"

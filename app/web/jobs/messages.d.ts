@@ -1,4 +1,4 @@
-// The parts of a reply that belong to the tabs Tune and Check, as in app/page/job_messages.py.
+// The parts of a reply that belong to the tabs Tune and Check, as in app/page/connection/job_messages.py.
 
 export type Table = [heads: string[], rows: string[][], notes: string[], remarks: string[]]
 

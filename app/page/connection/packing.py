@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from app.page.messages import Packed
+from app.page.connection.messages import Packed
 
 
 def packed(values: Any) -> Packed:

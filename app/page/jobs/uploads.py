@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from app.page.job_messages import UploadsView
+from app.page.connection.job_messages import UploadsView
 from sampler.frontend import InputError
 
 MAX_FILES = 64

@@ -5,7 +5,7 @@ app/web/connection/messages.d.ts has the same types.
 
 from typing import Any, NotRequired, Required, TypedDict
 
-from app.page.job_messages import CheckView, JobView, Progress, UploadsView
+from app.page.connection.job_messages import CheckView, JobView, Progress, UploadsView
 
 Packed = str  # 32-bit floats in base64.
 Options = list[tuple[str, str]]  # A menu's names and titles.

@@ -5,8 +5,9 @@ import functools
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.page.gallery import GALLERY, Exhibit
-from app.page.messages import PresetGroup, PresetView
+from app.page.connection.messages import PresetGroup, PresetView
+from app.page.explore.gallery import GALLERY, Exhibit
+from app.page.settings.options import OPENING_SEED
 
 THUMBNAILS = Path(__file__).parent / "thumbnails"  # scripts/thumbnails.py draws them.
 
@@ -14,10 +15,6 @@ THUMBNAILS = Path(__file__).parent / "thumbnails"  # scripts/thumbnails.py draws
 class Preset(NamedTuple):
     title: str
     values: dict[str, Any]
-
-
-# Plain HMC leaks through a barrier sooner or later. With these seeds it is later: after minutes.
-OPENING_SEED = 3
 
 
 def _preset(title: str, tab: str = "explore", seed: int = OPENING_SEED, **values: Any) -> Preset:

@@ -1,8 +1,8 @@
 """What the page says of an action: how it reads when typeset, or why typed text was refused."""
 
-from app.page.gallery import GALLERY
+from app.page.connection.messages import FormulaView, Mistake
+from app.page.explore.gallery import GALLERY
 from app.page.markup import render_latex
-from app.page.messages import FormulaView, Mistake
 from sampler.frontend import FormulaError, InputError, Target
 
 ACTION = "action"  # The setting that holds the text.

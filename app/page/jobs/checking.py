@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sampler
-from app.page.jobs import Job
-from app.page.setup import Setup
-from app.page.uploads import Upload
+from app.page.jobs.jobs import Job
+from app.page.jobs.uploads import Upload
+from app.page.settings.setup import Setup
 from sampler import tables
 from sampler.frontend import InputError, Result, decode, parse_lattice, read_file
 
@@ -109,7 +109,7 @@ class CheckJob(Job):
         result = self._check(arguments)
         self._report(Result(stage="Drawing", fraction=1.0))
         # HoloViews is slow to import, and most visitors never need it.
-        from app.page import reports
+        from app.page.jobs import reports
         from app.plots.results import draw_result, result_html
 
         rows = draw_result(result)

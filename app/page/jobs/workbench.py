@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from app.page.checking import CheckJob
-from app.page.jobs import Job, start_job, with_length
-from app.page.setup import Setup
-from app.page.uploads import Uploads
+from app.page.jobs.checking import CheckJob
+from app.page.jobs.jobs import Job, start_job, with_length
+from app.page.jobs.uploads import Uploads
+from app.page.settings.setup import Setup
 from sampler.frontend import InputError, Result, format_nsl, tuning_warnings
 
 

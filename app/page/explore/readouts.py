@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from app.page.job_messages import CheckView
-from app.page.messages import Frame, MoveView
-from app.page.packing import packed
+from app.page.connection.job_messages import CheckView
+from app.page.connection.messages import Frame, MoveView
+from app.page.connection.packing import packed
 from sampler.frontend import (
     FARTHEST_DRAWN,
     HMC,

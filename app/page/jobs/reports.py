@@ -5,9 +5,9 @@ A table's notes that could change the reader's mind go with the answer, where no
 
 from collections.abc import Callable, Sequence
 
-from app.page import answers
-from app.page.job_messages import Fold, JobView
-from app.page.readouts import describe_check
+from app.page.connection.job_messages import Fold, JobView
+from app.page.explore.readouts import describe_check
+from app.page.jobs import answers
 from app.plots.rendering import RENDERING, DrawnRow, Row, draw_rows
 from app.plots.results import SECTORS_TITLE, draw_result
 from app.plots.studies import study_row

@@ -6,10 +6,10 @@ import operator
 
 import numpy as np
 
-from app.page.messages import Axis, ExactDensity, Frame, Plane, PortraitView, SceneView
-from app.page.packing import packed
-from app.page.physics import PHYSICS, physics_rows
-from app.page.readouts import count_rows, describe_move, readout, shown_moves
+from app.page.connection.messages import Axis, ExactDensity, Frame, Plane, PortraitView, SceneView
+from app.page.connection.packing import packed
+from app.page.explore.physics import PHYSICS, physics_rows
+from app.page.explore.readouts import count_rows, describe_move, readout, shown_moves
 from app.plots.density import contour_picture
 from sampler.frontend import (
     CLOUD_POINTS,

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import sampler
-from app.page.countdown import Countdown
-from app.page.job_messages import JobView, Progress
-from app.page.setup import Setup
+from app.page.connection.job_messages import JobView, Progress
+from app.page.jobs.countdown import Countdown
+from app.page.settings.setup import Setup
 from sampler import tables
 from sampler.frontend import (
     MOST_SIZES,
@@ -205,7 +205,9 @@ class _TuningJob(Job):
         super()._report(event)
         points = list(event.get("points", ()))
         if points and points != self._points_shown:
-            from app.page import reports  # HoloViews is slow to import, and few visitors need it.
+            from app.page.jobs import (
+                reports,  # HoloViews is slow to import, and few visitors need it.
+            )
 
             self._points_shown = points
             settings = self.setup.settings
@@ -226,7 +228,7 @@ class _TuningJob(Job):
         self._finish(result)
 
     def _finish(self, result: Result) -> None:
-        from app.page import reports
+        from app.page.jobs import reports
         from app.plots.studies import study_html
 
         view = reports.BY_KIND[self.kind](result)

@@ -3,9 +3,9 @@
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from app.page.options import PAGE_DEFAULTS
-from app.page.presets import PRESETS
-from app.page.setup import Setup, with_model_named
+from app.page.settings.options import PAGE_DEFAULTS
+from app.page.settings.setup import Setup, with_model_named
+from app.page.sidebar.presets import PRESETS
 from sampler.frontend import (
     InputError,
     Lattice,

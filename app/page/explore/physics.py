@@ -5,7 +5,7 @@ The yardstick is the exact value, or else the other chain's mean.
 
 import math
 
-from app.page.messages import Gap, PhysicsRow
+from app.page.connection.messages import Gap, PhysicsRow
 from sampler.frontend import CLEAR_GAP, ROUNDING, Numbers, Result, Target, WatchedChain
 from sampler.tables.formatting import number, with_error
 

@@ -1,6 +1,6 @@
 """A result's answer in a few sentences, which the tabs Tune and Check put above all else."""
 
-from app.page.job_messages import Answer
+from app.page.connection.job_messages import Answer
 from sampler.frontend import Result
 from sampler.schema.table import FIELDS
 from sampler.tables import Table, symbol_of

@@ -11,6 +11,9 @@ from sampler.schema.table import FIELDS, PLAIN_HMC, names_with
 PACES = {text: float(text) for text in ("2", "5", "20", "100", "500", "2000", "10000", "100000")}
 PACES["full"] = math.inf
 
+# Plain HMC leaks through a barrier sooner or later. With this seed it is later: after minutes.
+OPENING_SEED = 3
+
 AXES = {SITES: "Two sites' Φ", SECTORS: "Sectors"}
 
 VIEW = Choice("view", "View", "The plots beside a lesson.", ("explore", "correlators"))

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from app.page.continuum import following_size, keeping_the_ratio
-from app.page.formulas import ACTION
-from app.page.options import PAGE_DEFAULTS, PAGE_FIELDS
-from app.page.physics import PHYSICS, numbers_of
+from app.page.explore.formulas import ACTION
+from app.page.explore.physics import PHYSICS, numbers_of
+from app.page.settings.continuum import following_size, keeping_the_ratio
+from app.page.settings.options import PAGE_DEFAULTS, PAGE_FIELDS
 from sampler.frontend import (
     SECTOR_PLANE,
     SECTORS,

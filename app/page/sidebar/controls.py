@@ -6,16 +6,16 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from app.page.continuum import switch_label
-from app.page.formulas import ACTION, describe_formula
-from app.page.links import fits_a_link, write_query
-from app.page.messages import Control, ControlLook, Drawing, PageValues, SetupView
-from app.page.options import AXES, PACES, PAGE_FIELDS
-from app.page.physics import numbers_of
-from app.page.presets import PRESETS
+from app.page.connection.messages import Control, ControlLook, Drawing, PageValues, SetupView
+from app.page.explore.formulas import ACTION, describe_formula
+from app.page.explore.physics import numbers_of
 from app.page.room import ROOM
 from app.page.saving import describe_captions
-from app.page.setup import Setup
+from app.page.settings.continuum import switch_label
+from app.page.settings.options import AXES, PACES, PAGE_FIELDS
+from app.page.settings.setup import Setup
+from app.page.sidebar.links import fits_a_link, write_query
+from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice

@@ -10,12 +10,11 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.page.lesson_text import place_of, render_text
+from app.page.connection.messages import AnswerView, LessonView, PredictionView, Term
+from app.page.learn.lesson_text import place_of, render_text
 from app.page.markup import render_inline, render_markdown
-from app.page.messages import AnswerView, LessonView, PredictionView, Term
-from app.page.options import VIEW
-from app.page.presets import OPENING_SEED
-from app.page.setup import Setup
+from app.page.settings.options import OPENING_SEED, VIEW
+from app.page.settings.setup import Setup
 from sampler.frontend import (
     InputError,
     PathLike,
@@ -29,7 +28,7 @@ from sampler.frontend import (
 )
 from sampler.schema.kinds import Choice, Field, Switch
 
-BUILT_IN = Path(__file__).parents[1] / "lessons"
+BUILT_IN = Path(__file__).parents[2] / "lessons"
 #: What a lesson can leave on the page, beside its text and the plots.
 CONTROLS = ("parameter", "n_md", "coupling", "observable", "pace", "step", "seek")
 

@@ -1,0 +1,1 @@
+"""The live plots: their frames, their numbers and the formula above them."""

@@ -1,0 +1,1 @@
+"""The controls, the presets, and the link that holds their values."""
