@@ -145,8 +145,7 @@ def score(case: Case) -> Score:
     settings = case.settings
     summary = blind_summary(settings)
     entries, exact = summary.observables, case.system.exact or settings.target.exact_means()
-    code = settings.target.user_code
-    with_error = [name for name in exact if code is None or code.has_variance(name)]
+    with_error = [name for name in exact if not settings.target.lacks(name)]
     miss = max(abs(entries[n].mean - exact[n]) / (entries[n].error or 1e-300) for n in with_error)
     passes_arviz = summary.verdict != "stuck" and all(
         (entry.rank_r_hat or 2) <= 1.01 and min(entry.ess_bulk, entry.ess_tail) >= 400

@@ -49,8 +49,8 @@ def thumbnail(name: str) -> Image.Image:
     setup = Setup.of(PRESETS[name].values)
     target = setup.settings.target
     if exact := scene_of(target, setup.plane).exact:
-        code = target.user_code
-        large = _of_density(exact.joint, code is not None and code.tail.power <= _HEAVY_POWER)
+        tails = target.tails
+        large = _of_density(exact.joint, tails is not None and tails.heaviest.power <= _HEAVY_POWER)
     else:
         assert target.lattice
         large = _of_lattice(target.lattice)

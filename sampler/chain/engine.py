@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.chain.iteration import FIRST_OBSERVABLE, evaluate, iterate, record_stored
+from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, evaluate, iterate, record_stored
 from sampler.schema.table import HARMONIC
 from sampler.settings.settings import Settings, usual_jump
 from sampler.updates.harmonic import Modes
@@ -59,7 +59,6 @@ class Engine:
             self.modes = Modes(target.n_slices, target.n_sites, target.gaussian.width)
         self._number_meters = [each.meter() for each in settings.extra_numbers]
         self._curve_meters = {each.switch: each.meter() for each in settings.curves}
-        self._labels = np.zeros(target.sectors.n_labels if target.sectors else 0)
         self._columns = FIRST_OBSERVABLE + len(target.observables)
         self.walker = Walker(
             field=np.zeros(dimension),
@@ -68,6 +67,7 @@ class Engine:
             proposal=np.zeros(dimension),
             proposal_gradient=np.zeros(dimension),
             momentum=np.zeros(dimension),
+            labels=np.zeros(target.sectors.n_labels if target.sectors else 0),
             n_sites=target.n_sites,
             plane=plane,
             trace=np.zeros(0, TRACE),
@@ -94,15 +94,10 @@ class Engine:
         trace_rows: int = 0,
     ) -> Draws:
         """Move the walker on by `length` iterations."""
-        user_code = self._settings.target.user_code
-        if user_code:
-            user_code.forget_failure(self._model)
         walker = self.walker._replace(trace=np.zeros(trace_rows, TRACE))
         no_starts = np.empty((0, len(walker.field)))
-        draws = self._iterate(walker, recipe, rng, no_starts, length, keep_fields)
-        if user_code:
-            user_code.raise_failure(self._model)
-        return draws
+        with self._settings.target.reporting_failures(self._model):
+            return self._iterate(walker, recipe, rng, no_starts, length, keep_fields)
 
     def run_copies(
         self, recipe: Recipe, rng: np.random.Generator, starts: Array, length: int = 1
@@ -125,21 +120,25 @@ class Engine:
     ) -> Draws:
         records = np.empty((rows, self._columns))
         fields = np.empty((rows if keep_fields else 0, len(walker.field)))
-        integrator = self.modes.kernel_data if self.modes else Hmc
-        duration = recipe.share_of_length * self._settings.trajectory_length
+        batch = Batch(recipe.jumps, recipe.probes, recipe.trajectories, starts, records, fields)
         probe = self._scout if recipe.is_scouting else self._probe
-        updates = self._jump, probe, integrator(duration / recipe.n_md, recipe.n_md)
-        counts = recipe.jumps, recipe.probes, recipe.trajectories
         walker.trace_length[0] = 0
-        iterate(self._model, *updates, *counts, walker, rng, self._labels, starts, records, fields)
+        iterate(self._model, self._jump, probe, self._trajectory(recipe), walker, rng, batch)
         if walker.halt[0]:
             raise Halted
         return Draws(records, fields, walker.trace[: walker.trace_length[0]])
 
+    def _trajectory(self, recipe: Recipe) -> Any:
+        """The integrator's NamedTuple, whose class selects its kernel."""
+        step = recipe.share_of_length * self._settings.trajectory_length / recipe.n_md
+        if self.modes:
+            return self.modes.kernel_data(step, recipe.n_md)
+        return Hmc(step, recipe.n_md)
+
     def record_stored(self, fields: Array) -> tuple[Array, Array]:
         """The records and the actions of a stored chain's successive fields."""
         records, actions = np.zeros((len(fields), self._columns)), np.empty(len(fields))
-        record_stored(self._model, self._copy, self._labels, fields, records, actions)
+        record_stored(self._model, self._copy, fields, records, actions)
         return records, actions
 
     def with_extra_numbers(self, records: Array, fields: Array) -> Array:

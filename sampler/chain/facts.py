@@ -78,7 +78,7 @@ def least_movement(settings: Settings, tallies: Sequence[Tally]) -> float:
 
 def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
     labels, remedy = _n_labels(settings), settings.target.remedy(settings.update_name)
-    user_code = settings.target.user_code
+    blind_spot = settings.target.blind_spot
     probes = sum(tally.probes for tally in tallies)
     scout_records = sum(tally.scout_records for tally in tallies)
     return Facts(
@@ -96,6 +96,6 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         better_update=remedy.update,
         trap_is_certain=remedy.is_certain,
         resonance=_resonance(settings, tallies),
-        remarks=[user_code.blind_spot] if user_code and user_code.blind_spot else [],
+        remarks=[blind_spot] if blind_spot else [],
         own_checks=[_NO_JACOBIAN] if settings.omits_jacobian else [],
     )

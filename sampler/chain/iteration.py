@@ -1,8 +1,8 @@
 """The loop over iterations, written once for every model and update."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
+from numpy.random import Generator
 
 from sampler.arrays import Array
 from sampler.kernels import interface
@@ -14,6 +14,19 @@ from sampler.updates.walker import Walker, apply, plane_point
 HMC_ACCEPTED, JUMPS_ACCEPTED, DIVERGENCES, CROSSINGS, PLANE_X, PLANE_Y, SECTOR = range(7)
 COUNTS = slice(HMC_ACCEPTED, CROSSINGS + 1)
 FIRST_OBSERVABLE = SECTOR + 1
+
+
+class Batch(NamedTuple):
+    """The iterations that one call makes, and the arrays that it fills."""
+
+    n_jumps: int  # In each iteration, as are the next two.
+    n_probes: int
+    n_trajectories: int
+    #: Without any, the walker goes on from where it stands. Otherwise it sets out from each in
+    #: turn, for an equal share of the iterations.
+    starts: Array
+    records: Array  # One row for each iteration.
+    fields: Array  # Likewise, or empty.
 
 
 @EntryPoint
@@ -31,9 +44,9 @@ def _place(model: Any, walker: Walker, field: Array) -> None:
 
 
 @inlined
-def _note_sector(model: Any, walker: Walker, labels: Array) -> tuple[int, float]:
+def _note_sector(model: Any, walker: Walker) -> tuple[int, float]:
     """Write the labels of the walker's sector. Returns how many have changed, and their sum."""
-    changes, total = 0, 0.0
+    labels, changes, total = walker.labels, 0, 0.0
     for index in range(len(labels)):
         label = interface.sector(model, walker.field, walker.status[0]["sign"], index)
         changes += label != labels[index]
@@ -43,72 +56,59 @@ def _note_sector(model: Any, walker: Walker, labels: Array) -> tuple[int, float]
 
 
 @inlined
-def _record(model: Any, walker: Walker, labels: Array, record: Array) -> None:
-    """Measure the walker's field. `labels` are those of the one before it."""
+def _record(model: Any, walker: Walker, record: Array) -> None:
+    """Measure the walker's field. Its labels are still those of the field before."""
     field, status = walker.field, walker.status[0]
     action, sign = status["action"], status["sign"]
-    record[CROSSINGS], record[SECTOR] = _note_sector(model, walker, labels)
+    record[CROSSINGS], record[SECTOR] = _note_sector(model, walker)
     record[PLANE_X], record[PLANE_Y] = plane_point(model, walker, field, action, sign)
     interface.observe(model, field, walker.n_sites, action, sign, record[FIRST_OBSERVABLE:])
 
 
 @EntryPoint
 def iterate(
-    model: Any,
-    jump: Any,
-    probe: Any,
-    hmc: Any,
-    n_jumps: int,
-    n_probes: int,
-    n_trajectories: int,
-    walker: Walker,
-    rng: np.random.Generator,
-    labels: Array,
-    starts: Array,
-    records: Array,
-    fields: Array,
+    model: Any, jump: Any, probe: Any, hmc: Any, walker: Walker, rng: Generator, batch: Batch
 ) -> None:
-    """Fill one record for each iteration, and `fields` too unless it is empty.
+    """Make the batch's iterations. The classes of the first four arguments select the code.
 
-    The walker goes on from where it stands. Or it sets out from each of the `starts` in turn, for
-    an equal share of the records. So one kernel serves a chain and its probes, which matters
-    because compiling is most of a first start.
+    One kernel serves a chain and its probes, because compiling is most of a first start.
     """
+    starts, records, fields = batch.starts, batch.records, batch.fields
     status = walker.status[0]
     n_stretches = max(len(starts), 1)
     rows_each = len(records) // n_stretches
     for stretch in range(n_stretches):
         if len(starts):
             _place(model, walker, starts[stretch])
-        _note_sector(model, walker, labels)
+        _note_sector(model, walker)
         for row in range(stretch * rows_each, (stretch + 1) * rows_each):
             if walker.halt[0]:
                 return
             jumps = trajectories = 0
             status["divergences"] = 0
-            for _ in range(n_jumps):
+            for _ in range(batch.n_jumps):
                 jumps += apply(jump, model, walker, rng)
-            for _ in range(n_probes):
+            for _ in range(batch.n_probes):
                 jumps += apply(probe, model, walker, rng)
-            for _ in range(n_trajectories):
+            for _ in range(batch.n_trajectories):
                 trajectories += apply(hmc, model, walker, rng)
             interface.wrap(model, walker.field)
             record = records[row]
             record[HMC_ACCEPTED], record[JUMPS_ACCEPTED] = trajectories, jumps
             record[DIVERGENCES] = status["divergences"]
-            _record(model, walker, labels, record)
+            _record(model, walker, record)
             if len(fields):
                 interface.copy(walker.field, fields[row])
 
 
 @EntryPoint
 def record_stored(
-    model: Any, walker: Walker, labels: Array, fields: Array, records: Array, actions: Array
+    model: Any, walker: Walker, fields: Array, records: Array, actions: Array
 ) -> None:
     """Measure the successive fields of a stored chain, and count the crossings between them."""
     for row in range(len(fields)):
         _place(model, walker, fields[row])
-        _record(model, walker, labels, records[row])
+        _record(model, walker, records[row])
         actions[row] = walker.status[0]["action"]
     if len(fields):
         records[0, CROSSINGS] = 0

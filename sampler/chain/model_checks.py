@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from sampler.models.parts import HOP_ADVICE, POWER_SLACK, UserCode
+from sampler.models.parts import HOP_ADVICE, POWER_SLACK, Tails
 from sampler.models.target import Target
 from sampler.verdict.checks import ENOUGH_CROSSINGS
 from sampler.verdict.evidence import MIXING, STUCK, TOO_SHORT, Check
@@ -12,16 +12,16 @@ from sampler.verdict.quantities import Quantity
 _ROUNDING_REACH = 1e15  # In widths. Farther out, a trajectory is lost in rounding.
 
 
-def _runaway(code: UserCode, width: float, quantities: Sequence[Quantity]) -> Check:
+def _runaway(tails: Tails, width: float, quantities: Sequence[Quantity]) -> Check:
     """A component with a heavy tail is right to go very far."""
     reach, who = 0.0, ""
     for each in quantities:
-        if each.name.startswith("x_") and each.name not in code.tail_powers:
+        if each.name.startswith("x_") and each.name not in tails.powers:
             distance = math.hypot(each.mean, each.spread) / width
             if distance > reach:
                 reach, who = distance, each.label
-    if code.tail.power <= POWER_SLACK:
-        reach, who = math.inf, code.tail.where
+    if tails.heaviest.power <= POWER_SLACK:
+        reach, who = math.inf, tails.heaviest.where
     if reach <= _ROUNDING_REACH:
         return Check("runaway", reach, _ROUNDING_REACH, MIXING, "No component runs away.")
     sentence = f"{who} runs away: the action does not hold it back, so there is no distribution."
@@ -62,18 +62,13 @@ def _charge_changes(charge: Quantity) -> Check:
     return Check("sectors", changes, ENOUGH_CROSSINGS, TOO_SHORT, sentence, growth, HOP_ADVICE)
 
 
-def _of_angles(code: UserCode, quantities: Sequence[Quantity]) -> list[Check]:
-    """They cannot run away and have no tails, but their charge can freeze."""
-    found = [_finite(quantities)]
-    if not code.has_hop:
-        found += [_charge_changes(each) for each in quantities if each.name == code.label]
-    return found
-
-
 def model_checks(target: Target, quantities: Sequence[Quantity]) -> list[Check]:
-    if target.user_code is None or not quantities[0].draws:
+    if not quantities[0].draws:
         return []
-    if target.user_code.period:
-        return _of_angles(target.user_code, quantities)
-    runaway = _runaway(target.user_code, target.width, quantities)
-    return [runaway, _variance(quantities), _finite(quantities)]
+    found = []
+    if target.tails:
+        found += [_runaway(target.tails, target.width, quantities), _variance(quantities)]
+    if target.may_not_be_finite:
+        found.append(_finite(quantities))
+    found += [_charge_changes(each) for each in quantities if each.name == target.unprobed_charge]
+    return found

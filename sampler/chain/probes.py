@@ -12,6 +12,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.engine import Engine, Recipe
+from sampler.schema.table import PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.updates.update import Update
 
@@ -41,7 +42,7 @@ def probe_seconds(settings: Settings) -> float:
 
 
 def scout_seconds(settings: Settings) -> float:
-    trajectory = settings.but(jump=None, n_hmc=1).iteration_seconds
+    trajectory = settings.with_update(PLAIN_HMC).but(n_hmc=1).iteration_seconds
     return SCOUT_ITERATIONS * (trajectory + _seconds_of(settings.target.scout, settings))
 
 

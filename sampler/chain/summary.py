@@ -32,8 +32,8 @@ _OUTSIDE = 1.5  # A long chain's tails reach a little past a grid.
 
 
 def _grid_extent(settings: Settings) -> float | None:
-    user_code = settings.target.user_code
-    return user_code.exact_region if user_code else None
+    grid = settings.target.exact_grid
+    return grid.region if grid else None
 
 
 def _left_the_grid(settings: Settings, tallies: Sequence[Tally]) -> bool:
@@ -72,7 +72,7 @@ def _without_tails(settings: Settings) -> list[str]:
 
 
 def _numbers(settings: Settings, tallies: Sequence[Tally], ranks: bool) -> list[Quantity]:
-    symbols, code = settings.observables, settings.target.user_code
+    symbols = settings.observables
     exact = {} if _left_the_grid(settings, tallies) else exact_means(settings)
     by_name: dict[str, Quantity] = {}
     for tracks in shared_tracks(list(symbols), tallies):
@@ -89,9 +89,8 @@ def _numbers(settings: Settings, tallies: Sequence[Tally], ranks: bool) -> list[
             records_per_scout=SCOUT_RECORDS,
         )
         by_name |= dict(zip(names, describe(columns, ranks), strict=True))
-    if code:
-        for name, quantity in by_name.items():
-            withhold(quantity, code.lacks(name))
+    for name, quantity in by_name.items():
+        withhold(quantity, settings.target.lacks(name))
     return [by_name[name] for name in symbols]
 
 

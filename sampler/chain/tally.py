@@ -175,8 +175,8 @@ class Tally:
             self.curves[switch].scouts.add(values)
 
     def _note_reach(self, records: Array, settings: Settings) -> None:
-        """It tells whether the grid of a user's model covers all the weight."""
-        if settings.target.user_code:
+        """It tells whether the model's grid covers all the weight."""
+        if settings.target.exact_grid:
             column = column_of(settings.target.defaults.moving_observable, settings)
             self.reach = float(records[:, column].max(initial=self.reach))
 

@@ -66,7 +66,7 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
             accepted=bool(outcome["accepted"]),
             gamma=_gamma(settings, path, log_jacobian) if is_jump else None,
             energies=_energies(points),
-            is_tempered=is_jump and settings.written_update.takes_step,
+            is_tempered=is_jump and bool(np.isfinite(points["kinetic"]).any()),
         )
         moves.append(move)
     return moves

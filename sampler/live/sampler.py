@@ -1,4 +1,4 @@
-"""The background thread. Callers state what they wish; it catches up within one short block."""
+"""The background thread. It catches up with a new configuration within one short block."""
 
 import contextlib
 import dataclasses
@@ -18,18 +18,21 @@ from sampler.live.pacing import TRACED_PACE, Order, Pacing
 from sampler.live.scene import Scene, scene_of
 from sampler.live.watched import WatchedChain
 from sampler.parallel.cores import CORES
+from sampler.schema.table import PLAIN_HMC
 from sampler.settings.settings import Settings
 
 COMPILING, WARMING, READY, FAILED = "compiling", "warming", "ready", "failed"
 ATTENTION_SECONDS = 2.0  # After the last look, the thread works on for so long.
 _BRIEF_SECONDS = 0.002  # Less sampling than this is not worth waking the thread for.
 _WARMUP_COST = 2  # In ordinary iterations, since a warm-up takes finer steps.
-# The grid of a user's model takes many turns' time, so all samplers work out one at a time.
+# A model's grid takes many turns' time, so all samplers work out one at a time.
 _SURVEYING = threading.Lock()
 
 
 @dataclass(frozen=True)
-class _Wish:
+class _Configuration:
+    """All that a caller can ask of the chains."""
+
     settings: tuple[Settings, ...]
     plane: tuple[int, int]
     resets: int = 0
@@ -66,9 +69,9 @@ class LiveSampler:
         self.scene: Scene | None = None
         self.chains: list[WatchedChain] = []
         self._pacing = Pacing()
-        self._wish = _Wish(tuple(settings), plane)
-        self._answered: _Wish | None = None  # The last that ended in chains or in an error.
-        self._granted: _Wish | None = None  # The one for which `chains` were made, if any.
+        self._wanted = _Configuration(tuple(settings), plane)
+        self._answered: _Configuration | None = None  # The last to end in chains or in an error.
+        self._applied: _Configuration | None = None  # The one for which `chains` were made, if any.
         self._changed = threading.Condition()
         self._halt = np.zeros(1, np.int64)
         self._thread: threading.Thread | None = None
@@ -92,9 +95,9 @@ class LiveSampler:
     def is_current(self) -> bool:
         """Whether `chains`, `scene` and `phase` are those last asked for.
 
-        An equal wish is not enough: one in between may have been half granted.
+        An equal configuration is not enough: one in between may have been half applied.
         """
-        return self._answered is self._wish
+        return self._answered is self._wanted
 
     @property
     def playing(self) -> bool:
@@ -119,7 +122,7 @@ class LiveSampler:
 
     def _settle(self) -> None:
         """Only a looker samples ahead, and only while the thread is idle. This ends that."""
-        with self._failures_reported(self._wish):
+        with self._failures_reported(self._wanted):
             for watched in self.chains:
                 watched.settle()
 
@@ -130,12 +133,12 @@ class LiveSampler:
 
     def _ask(self, **changes: object) -> None:
         with self._changed:
-            wish = dataclasses.replace(self._wish, **changes)  # type: ignore[arg-type]
-            if wish == self._wish:
+            wanted = dataclasses.replace(self._wanted, **changes)  # type: ignore[arg-type]
+            if wanted == self._wanted:
                 return
-            if wish.origin != self._wish.origin:
+            if wanted.origin != self._wanted.origin:
                 self._pacing.drop_requests()
-            self._wish = wish
+            self._wanted = wanted
             self._interrupt()
 
     def configure(
@@ -148,11 +151,11 @@ class LiveSampler:
         self._ask(settings=tuple(settings), plane=plane, placed=placed)
 
     def reset(self) -> None:
-        self._ask(resets=self._wish.resets + 1)
+        self._ask(resets=self._wanted.resets + 1)
 
     def place_again(self) -> None:
         """Put the chains at `placed`, even if that is where they were put before."""
-        self._ask(clicks=self._wish.clicks + 1)
+        self._ask(clicks=self._wanted.clicks + 1)
 
     def play(self, playing: bool, pace: float) -> None:
         with self._changed:
@@ -189,7 +192,7 @@ class LiveSampler:
                     if self._unwatched():
                         self._thread = None
                         return
-                    wish = self._wish
+                    wanted = self._wanted
                     self._halt[0] = 0
                     task = self._next_task()
                     if task is None:
@@ -197,12 +200,12 @@ class LiveSampler:
                         self._changed.wait(self._looked_at + ATTENTION_SECONDS - time.monotonic())
                         self._is_idle = False
                         continue
-                with self._failures_reported(wish):
+                with self._failures_reported(wanted):
                     task()
 
     def _next_task(self) -> Callable[[], None] | None:
         if not self.is_current:
-            return functools.partial(self._grant, self._wish)
+            return functools.partial(self._apply, self._wanted)
         if not self.chains or self._is_left_to_the_looker():
             return None
         if block := self._next_block():
@@ -210,7 +213,7 @@ class LiveSampler:
         return self._scout_for_crossing if self.is_seeking else None
 
     @contextlib.contextmanager
-    def _failures_reported(self, wish: _Wish) -> Iterator[None]:
+    def _failures_reported(self, wanted: _Configuration) -> Iterator[None]:
         try:
             yield
         except Halted:
@@ -222,14 +225,14 @@ class LiveSampler:
             with self._changed:
                 self.error = str(error) if expected else f"{type(error).__name__}: {error}"
                 self.phase = FAILED
-                self._answered = wish
+                self._answered = wanted
                 self._drop_chains()
                 self._pacing.drop_requests()
 
     def _drop_chains(self) -> None:
         with self._changed:
             self.chains = []
-            self._granted = None
+            self._applied = None
 
     def _next_block(self) -> tuple[WatchedChain, Order] | None:
         """The chain that is furthest behind, and what it is to do."""
@@ -267,7 +270,7 @@ class LiveSampler:
             self._changed.notify()
             return
         self._halt[0] = 0  # The idle thread has no block to halt.
-        with self._failures_reported(self._wish):
+        with self._failures_reported(self._wanted):
             while block := self._next_block():
                 watched, order = block
                 watched.add(watched.sample_ahead(order.length))
@@ -280,50 +283,50 @@ class LiveSampler:
             if order.traced or not self.playing:
                 watched.analyse_anew()
 
-    def _grant(self, wish: _Wish) -> None:
-        if self._granted and self._granted.origin != wish.origin:
+    def _apply(self, wanted: _Configuration) -> None:
+        if self._applied and self._applied.origin != wanted.origin:
             self._drop_chains()
-        before = self._granted  # None: the chains start afresh.
+        before = self._applied  # None: the chains start afresh.
         self.phase = WARMING
         self.warmup_seconds = 0.0
-        self._set_scene(wish)
+        self._set_scene(wanted)
         states = [watched.chain.state for watched in self.chains]
-        states = states or [self._warm_start(wish.settings[0])] * len(wish.settings)
+        states = states or [self._warm_start(wanted.settings[0])] * len(wanted.settings)
         self.phase = COMPILING
         chains = [
-            Chain(settings, 0, state, self._halt, wish.plane)
-            for settings, state in zip(wish.settings, states, strict=True)
+            Chain(settings, 0, state, self._halt, wanted.plane)
+            for settings, state in zip(wanted.settings, states, strict=True)
         ]
         for chain in chains:
             chain.compile()
-        if wish.placed and not (before and before.placement == wish.placement):
+        if wanted.placed and not (before and before.placement == wanted.placement):
             for chain in chains:
-                chain.place(np.array(wish.placed))
+                chain.place(np.array(wanted.placed))
         fresh = [WatchedChain(chain) for chain in chains]
         with self._changed:
-            if not before or before.method != wish.method:
+            if not before or before.method != wanted.method:
                 self.chains = fresh
                 self._pacing.count_afresh(time.monotonic())
             else:
                 for watched, other in zip(self.chains, fresh, strict=True):
                     watched.look_differently(other)
             self.phase = READY
-            self._granted = self._answered = wish
+            self._applied = self._answered = wanted
 
-    def _set_scene(self, wish: _Wish) -> None:
-        target = wish.settings[0].target
-        if self.scene and (self.scene.target, self.scene.sites) == (target, wish.plane):
+    def _set_scene(self, wanted: _Configuration) -> None:
+        target = wanted.settings[0].target
+        if self.scene and (self.scene.target, self.scene.sites) == (target, wanted.plane):
             return
-        with _SURVEYING if target.user_code else contextlib.nullcontext():
-            latest = self._wish  # A slider may have moved on during the wait.
+        with _SURVEYING if target.exact_grid else contextlib.nullcontext():
+            latest = self._wanted  # A slider may have moved on during the wait.
             if not self._unwatched():
                 self.scene = scene_of(latest.settings[0].target, latest.plane)
-        if latest is not wish or self._unwatched():
+        if latest is not wanted or self._unwatched():
             raise Halted
 
     def _warm_start(self, settings: Settings) -> ChainState:
         """With plain HMC, so that all start at one point whatever their update."""
-        plain = settings.but(jump=None, measured=frozenset())
+        plain = settings.with_update(PLAIN_HMC).but(measured=frozenset())
         self.phase = COMPILING
         chain = Chain(plain, halt=self._halt)
         chain.compile()

@@ -169,10 +169,7 @@ class WatchedChain:
     @property
     def lacks(self) -> str | None:
         """What a heavy tail denies the chosen observable: its "mean", or only its "variance"."""
-        code, name = self.settings.target.user_code, self.settings.observable
-        if code is None or code.has_variance(name):
-            return None
-        return "variance" if code.has_mean(name) else "mean"
+        return self.settings.target.lacks(self.settings.observable)
 
     def running_estimates(self) -> Array:
         """Rows of the iteration count and the observable's Estimate then, up to now."""

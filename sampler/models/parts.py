@@ -1,10 +1,8 @@
 """The small parts that a model may or may not have. `target.py` puts them together."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -111,45 +109,25 @@ class Tail(NamedTuple):
     where: str
 
 
-class UserCode(ABC):
-    """A model that a user wrote can fail, can change between runs, and need not have a mean."""
+class Tails(NamedTuple):
+    """How a model's weight falls far out."""
 
-    tail: Tail  # The heaviest.
+    heaviest: Tail
     #: By the name of each observable with a heavy tail, the power with which that falls.
-    tail_powers: Mapping[str, float] = MappingProxyType({})
-    period: float | None = None  # With one, the components are angles.
-    has_hop = False
-    label: str | None = None  # The observable that labels its sectors.
-    blind_spot = ""  # A trap that the verdict cannot see in this model, and what to do about that.
-
-    def has_mean(self, observable: str) -> bool:
-        return self.tail_powers.get(observable, math.inf) > 1 + POWER_SLACK
-
-    def has_variance(self, observable: str) -> bool:
-        return self.tail_powers.get(observable, math.inf) > 2 + POWER_SLACK
+    powers: Mapping[str, float]
 
     def lacks(self, observable: str) -> str | None:
         """The first of "mean" and "variance" that it does not have."""
-        if not self.has_mean(observable):
+        power = self.powers.get(observable, math.inf)
+        if power <= 1 + POWER_SLACK:
             return "mean"
-        return None if self.has_variance(observable) else "variance"
+        return "variance" if power <= 2 + POWER_SLACK else None
 
-    @abstractmethod
-    def forget_failure(self, data: Any) -> None:
-        """Clear the note of a failure in this kernel data."""
 
-    @abstractmethod
-    def raise_failure(self, data: Any) -> None:
-        """Explain a failure since `forget_failure`, if there was one."""
-
-    @abstractmethod
-    def signature(self) -> dict[str, Any] | None:
-        """What tells this model from another, where its settings do not."""
-
+class ExactGrid(Protocol):
     @property
-    @abstractmethod
-    def exact_region(self) -> float | None:
-        """If the exact means come from a grid: it covers the components up to this size."""
+    def region(self) -> float | None:
+        """It covers the components up to this size. None if it gives no values after all."""
 
 
 def winding_remedy(update: str) -> Remedy:

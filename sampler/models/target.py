@@ -1,22 +1,25 @@
-"""What a model declares. Commands, files and the page ask for this, and never for its class."""
+"""A model is the core of `core.py` and five optional parts, whose members all have defaults.
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
+Commands, files and the page ask a model what it offers, and never for its class.
+"""
+
+import contextlib
 from typing import Any
 
 from sampler.lattices.lattice import Lattice
 from sampler.lattices.system import System
+from sampler.models.core import Core
 from sampler.models.measurement import Measurement
 from sampler.models.parts import (
     Continuum,
-    Defaults,
+    ExactGrid,
     GaussianPart,
     Portrait,
     Remedy,
     Sectors,
     Size,
     Slider,
-    UserCode,
+    Tails,
 )
 from sampler.models.planes import SITES, Plane, site_plane
 from sampler.models.starts import Starts
@@ -24,63 +27,16 @@ from sampler.updates.leap import leaps
 from sampler.updates.update import Update
 
 
-class Target(ABC):
-    """A distribution exp(−S) to sample. Instances are immutable and hashable.
-
-    A field is `n_slices` time slices of `n_sites` numbers each.
-    """
-
-    # Every model has these.
-
-    name: str
+class Barriers(Core):
+    """Where chains begin, what traps them, and how the verdict looks behind that."""
 
     @property
-    @abstractmethod
-    def n_sites(self) -> int: ...
+    def starts(self) -> Starts:
+        return Starts(self.n_slices, self.n_sites, self.width)
 
     @property
-    @abstractmethod
-    def width(self) -> float:
-        """The rough spread of one component of the field."""
-
-    @property
-    @abstractmethod
-    def gradient_seconds(self) -> float:
-        """A rough cost from the size alone, so that default lengths are the same everywhere."""
-
-    @abstractmethod
-    def kernel_data(self) -> Any:
-        """The NamedTuple that the kernels take, with scratch arrays for one chain."""
-
-    @property
-    @abstractmethod
-    def observables(self) -> Mapping[str, str]:
-        """The name and the symbol of everything that its `observe` kernel measures."""
-
-    @property
-    @abstractmethod
-    def updates(self) -> tuple[Update, ...]:
-        """Those that are valid for this model. The first is its default."""
-
-    @property
-    @abstractmethod
-    def defaults(self) -> Defaults: ...
-
-    # A model may change these.
-
-    @property
-    def n_slices(self) -> int:
-        return 1
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The values that make this model again, by the names of their settings."""
-        return {}
-
-    @property
-    def scratch_bytes(self) -> int:
-        """The memory that one chain's kernel data takes, if that is worth a mention."""
-        return 0
+    def sectors(self) -> Sectors | None:
+        return None
 
     @property
     def probe(self) -> Update:
@@ -91,23 +47,6 @@ class Target(ABC):
     def scout(self) -> Update:
         """What a scout does between its trajectories. It may be dearer than the probe."""
         return self.probe
-
-    @property
-    def starts(self) -> Starts:
-        return Starts(self.n_slices, self.n_sites, self.width)
-
-    @property
-    def planes(self) -> tuple[str, ...]:
-        """SITES, SECTORS or both. The page opens with the first."""
-        return (SITES,)
-
-    def plane(self, sites: tuple[int, int]) -> Plane:
-        """That of two sites, or the one that `SECTOR_PLANE` stands for."""
-        return site_plane("x", sites, self.width, self.n_slices)
-
-    def exact_means(self) -> dict[str, float]:
-        """Those observables whose mean is known exactly."""
-        return {}
 
     def remedy(self, update: str) -> Remedy:
         """What to do about a chain that is trapped with this update, or with PLAIN_HMC."""
@@ -120,11 +59,72 @@ class Target(ABC):
         """The reason why a built-in update is not among its `updates`, if there is one to give."""
         return ""
 
-    # A model may have these parts.
+
+class Answers(Core):
+    """What is known of its observables before any draw, and what more it can measure."""
+
+    def exact_means(self) -> dict[str, float]:
+        """Those observables whose mean is known exactly."""
+        return {}
 
     @property
-    def sectors(self) -> Sectors | None:
+    def exact_grid(self) -> ExactGrid | None:
+        """The grid from which the exact means come, if they hold only for the weight on it."""
         return None
+
+    @property
+    def tails(self) -> Tails | None:
+        """How the weight falls far out, if that had to be measured and may be slowly."""
+        return None
+
+    def lacks(self, observable: str) -> str | None:
+        """The first of "mean" and "variance" that a heavy tail denies this observable."""
+        return self.tails.lacks(observable) if self.tails else None
+
+    @property
+    def measurements(self) -> tuple[Measurement, ...]:
+        """What it can measure at extra cost."""
+        return ()
+
+    def measurement_named(self, switch: str) -> Measurement | None:
+        return next((each for each in self.measurements if each.switch == switch), None)
+
+
+class Pictures(Core):
+    """How the page shows it."""
+
+    @property
+    def planes(self) -> tuple[str, ...]:
+        """SITES, SECTORS or both. The page opens with the first."""
+        return (SITES,)
+
+    def plane(self, sites: tuple[int, int]) -> Plane:
+        """That of two sites, or the one that `SECTOR_PLANE` stands for."""
+        return site_plane("x", sites, self.width, self.n_slices)
+
+    @property
+    def portrait(self) -> Portrait | None:
+        return None
+
+    @property
+    def latex(self) -> str | None:
+        """The action, typeset."""
+        return None
+
+    @property
+    def slider(self) -> Slider | None:
+        return None
+
+
+class Studies(Core):
+    """What the harmonic integrator, `scaling` and `export` need."""
+
+    #: The lattice on which its electrons hop, and their couplings. NSL needs these.
+    system: System | None = None
+
+    @property
+    def lattice(self) -> Lattice | None:
+        return self.system.lattice if self.system else None
 
     @property
     def gaussian(self) -> GaussianPart | None:
@@ -139,42 +139,29 @@ class Target(ABC):
         return None
 
     @property
-    def portrait(self) -> Portrait | None:
+    def scratch_bytes(self) -> int:
+        """The memory that one chain's kernel data takes, if that is worth a mention."""
+        return 0
+
+
+class Risks(Core):
+    """What can go wrong in a model that nobody has studied."""
+
+    #: Whether an observable may come out as infinite or NaN.
+    may_not_be_finite = False
+    #: The observable that labels its sectors, if no probe can reach another sector.
+    unprobed_charge: str | None = None
+    #: A trap that the verdict cannot see in this model, and what to do about that.
+    blind_spot = ""
+
+    def reporting_failures(self, data: Any) -> contextlib.AbstractContextManager[None]:
+        """Around kernels that use this kernel data. It raises the error that they could not."""
+        return contextlib.nullcontext()
+
+    def signature(self) -> dict[str, Any] | None:
+        """What tells this model from another, where its settings do not."""
         return None
 
-    @property
-    def latex(self) -> str | None:
-        """The action, typeset, if the user has typed it."""
-        return None
 
-    @property
-    def slider(self) -> Slider | None:
-        return None
-
-    @property
-    def measurements(self) -> tuple[Measurement, ...]:
-        """What it can measure at extra cost."""
-        return ()
-
-    #: The lattice on which its electrons hop, and their couplings. NSL needs these.
-    system: System | None = None
-
-    @property
-    def user_code(self) -> UserCode | None:
-        return None
-
-    # These follow from the above.
-
-    @property
-    def dimension(self) -> int:
-        return self.n_sites * self.n_slices
-
-    @property
-    def lattice(self) -> Lattice | None:
-        return self.system.lattice if self.system else None
-
-    def update_named(self, name: str) -> Update | None:
-        return next((update for update in self.updates if update.name == name), None)
-
-    def measurement_named(self, switch: str) -> Measurement | None:
-        return next((each for each in self.measurements if each.switch == switch), None)
+class Target(Barriers, Answers, Pictures, Studies, Risks):
+    """The class that a model extends. Instances are immutable and hashable."""

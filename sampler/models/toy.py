@@ -133,10 +133,6 @@ class Toy(Target):
         return ToyData(float(self.beta))
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return {"dim": self.dim, "beta": self.beta}
-
-    @property
     def observables(self) -> dict[str, str]:
         return ToyObservables(l1_norm="Σ|x|", abs_first="|x₀|")._asdict()
 

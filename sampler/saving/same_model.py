@@ -13,7 +13,7 @@ from sampler.settings.overriding import SIGNATURE
 
 def signature_of(target: Target) -> dict[str, Any]:
     """What to store beside the settings."""
-    signature = target.user_code.signature() if target.user_code else None
+    signature = target.signature()
     return {SIGNATURE: plain(signature)} if signature else {}
 
 

@@ -30,7 +30,7 @@ class Settings:
     observable: str
     steps: int
     warmup: int
-    jump: Jump | None = None  # None is plain HMC.
+    jump: Jump | None  # None is plain HMC, which `with_update(PLAIN_HMC)` asks for.
     integrator: str = LEAPFROG
     n_hmc: int = 1
     thin: int = 1
@@ -81,7 +81,9 @@ class Settings:
     @property
     def written_jump(self) -> Jump:
         """The jump as the user would write it, even if it is switched off."""
-        return self.jump or self.switched_off or usual_jump(self.target.updates[0])
+        written = self.jump or self.switched_off
+        assert written, "plain HMC is made by with_update(PLAIN_HMC)"
+        return written
 
     @functools.cached_property
     def written_update(self) -> Update:

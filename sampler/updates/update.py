@@ -1,7 +1,7 @@
 """What Python needs to know about an update that jumps over barriers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any, NamedTuple
 
 from sampler.rounding import significant
@@ -55,10 +55,16 @@ class Update:
     #: Like `kernel_data`, but wrong on purpose. A lesson shows what that does.
     without_jacobian: Callable[[float], Any] | None = None
     #: Whether `kernel_data` also gets the length of HMC's leapfrog step.
-    takes_step: bool = False
+    needs_step_size: bool = False
+    #: Another name for that, which models written for the first releases use.
+    takes_step: InitVar[bool] = False
+
+    def __post_init__(self, takes_step: bool) -> None:
+        if takes_step:
+            object.__setattr__(self, "needs_step_size", True)
 
     def data_for(self, value: float | None, step: float) -> Any:
         arguments = [value] if self.parameter else []
-        if self.takes_step:
+        if self.needs_step_size:
             arguments.append(step)
         return self.kernel_data(*arguments)

@@ -43,6 +43,7 @@ class Walker(NamedTuple):
     proposal: Array
     proposal_gradient: Array
     momentum: Array
+    labels: Array  # Of the sector in which it was last measured.
     n_sites: int
     plane: tuple[int, int]  # The two sites whose Φ is plotted, or `SECTOR_PLANE`.
     trace: Array  # Empty unless tracing.

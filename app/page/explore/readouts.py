@@ -53,9 +53,9 @@ def describe_check(check: Result) -> CheckView:
 
 
 def _reach_row(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
-    """A user's model seldom counts crossings, but it can have much of its weight out of sight."""
+    """A model without sectors counts no crossings, but it can have weight out of sight."""
     target = chain.settings.target
-    if target.user_code and not target.sectors:
+    if not target.sectors:
         share = percent(chain.cloud.share_outside)
         return {"outside": ("Outside the plot", share, "The share of draws beyond the plot.")}
     crossings = compact(chain.summary.crossings)

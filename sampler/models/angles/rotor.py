@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,10 +67,6 @@ class Rotor(Angles):
     @property
     def volume(self) -> int:
         return self.n_t
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"beta": self.beta, "n_t": self.n_t}
 
     def kernel_data(self) -> RotorData:
         return RotorData(float(self.beta), np.zeros(self.n_t))

@@ -9,7 +9,7 @@ mend the places where it wraps around.
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -90,10 +90,6 @@ class U1(Angles):
     @property
     def volume(self) -> int:
         return self.length**2
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"beta": self.beta, "length": self.length}
 
     def kernel_data(self) -> U1Data:
         return U1Data(float(self.beta), self.length, np.zeros(self.volume))

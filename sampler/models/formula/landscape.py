@@ -15,7 +15,7 @@ from sampler.models.formula.tree import Node, component_of
 from sampler.models.own.cures import fitting_cures
 from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import actions_at
-from sampler.models.own.tails import Tails
+from sampler.models.own.tails import measure_tails
 from sampler.models.own.trials import FAR, axis, rays, show_point
 from sampler.models.parts import POWER_SLACK
 
@@ -53,13 +53,12 @@ class Landscape:
         self._tape, self._beta = tape_of(self.tree, self.dimension), beta
         point, self.centre = self._find_start()
         self._check_for_pits(point)
-        tails = Tails(self.action_at, point, WIDTH)
-        self.tail, self.tail_powers = tails.heaviest, tails.powers({})
-        if self.tail.power <= POWER_SLACK:
+        self.tails = measure_tails(self.action_at, point, WIDTH, {})
+        if self.tails.heaviest.power <= POWER_SLACK:
             raise _not_normalisable(f"the action does not rise enough as {self._far_place} grows")
         self.grid = None
         if self.dimension <= 2:
-            is_heavy = math.isfinite(self.tail.power)
+            is_heavy = math.isfinite(self.tails.heaviest.power)
             self.grid = Grid(self.kernel_data, self.dimension, WIDTH, has_heavy_tail=is_heavy)
 
     def __reduce__(self) -> tuple[object, tuple[str, float]]:
@@ -84,12 +83,12 @@ class Landscape:
 
     @functools.cached_property
     def cures(self) -> list[str]:
-        return fitting_cures(self._actions, self.dimension, WIDTH, self.tail)
+        return fitting_cures(self._actions, self.dimension, WIDTH, self.tails.heaviest)
 
     @property
     def _far_place(self) -> str:
         """In the formula's own names."""
-        where = self.tail.where
+        where = self.tails.heaviest.where
         if where == "x":
             return "the distance from the origin"
         if any(node.text in ("x", "y") for node in self.tree.walk()):

@@ -2,7 +2,6 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 from sampler.arrays import Array
 from sampler.kernels import interface
@@ -11,8 +10,9 @@ from sampler.models.formula.landscape import WIDTH, Landscape, landscape_of
 from sampler.models.formula.typeset import to_latex
 from sampler.models.own.cures import blind_search, general_updates, next_remedy, usual_n_md
 from sampler.models.own.declarations import StartsNear
+from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import COMMON_SYMBOLS, CommonObservables
-from sampler.models.parts import Defaults, GaussianPart, Remedy, Slider, Tail, UserCode
+from sampler.models.parts import Defaults, GaussianPart, Remedy, Slider, Tails
 from sampler.models.planes import Axis, Plane, site_axes, usual_extent
 from sampler.models.target import Target
 from sampler.updates.update import Update
@@ -29,28 +29,6 @@ def _observe(
     interface.copy(field, out[len(common) :])
 
 
-class _TypedCode(UserCode):
-    """It cannot raise, and its text is among the settings. But it need not have a mean."""
-
-    def __init__(self, landscape: Landscape) -> None:
-        self._grid = landscape.grid
-        self.tail: Tail = landscape.tail
-        self.tail_powers = landscape.tail_powers
-
-    def forget_failure(self, data: Any) -> None:
-        pass
-
-    def raise_failure(self, data: Any) -> None:
-        pass
-
-    def signature(self) -> None:
-        return None
-
-    @property
-    def exact_region(self) -> float | None:
-        return self._grid.region if self._grid else None
-
-
 @dataclass(frozen=True, kw_only=True)
 class Formula(Target):
     action: str = "(r − 3)² − 4 ln|r − 3|"
@@ -58,6 +36,7 @@ class Formula(Target):
 
     name = "formula"
     width = WIDTH
+    may_not_be_finite = True
     slider = Slider(
         "beta", (0.05, 20), "coldness", "β multiplies the action: a smaller β heats the model."
     )
@@ -79,10 +58,6 @@ class Formula(Target):
 
     def kernel_data(self) -> FormulaData:
         return self._landscape.kernel_data()
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"action": self.action, "beta": self.beta}
 
     @property
     def latex(self) -> str:
@@ -131,7 +106,7 @@ class Formula(Target):
         return Defaults(
             n_md=usual_n_md(self.n_sites),
             trajectory_length=WIDTH,
-            observable="x_0" if self.user_code.has_variance("x_0") else "action",
+            observable="action" if self.lacks("x_0") else "x_0",
             moving_observable="l1_norm",
         )
 
@@ -144,15 +119,18 @@ class Formula(Target):
         return GaussianPart(WIDTH, self.defaults.n_md)
 
     @property
-    def user_code(self) -> UserCode:
-        return _TypedCode(self._landscape)
+    def tails(self) -> Tails:
+        return self._landscape.tails
+
+    @property
+    def exact_grid(self) -> Grid | None:
+        return self._landscape.grid
 
     def exact_means(self) -> dict[str, float]:
-        grid = self._landscape.grid
-        return grid.means if grid else {}
+        return self.exact_grid.means if self.exact_grid else {}
 
     def plane(self, sites: tuple[int, int]) -> Plane:
-        grid = self._landscape.grid
+        grid = self.exact_grid
         # Without a grid the wells can lie anywhere, so the plot is generous.
         extent = (grid and grid.extent) or 3 * usual_extent(WIDTH)
         across, up = (Axis(self._component_names[site], (-extent, extent)) for site in sites)

@@ -1,11 +1,12 @@
 """`sampler.Model`: a distribution from a user's action."""
 
+import contextlib
 import functools
 import math
 import re
 import uuid
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from sampler.models.own.functions import Function, finite_differences, prepare
 from sampler.models.own.grid import Grid
 from sampler.models.own.hop import Hop
 from sampler.models.own.kernels import COMMON_SYMBOLS, HOP_FAILED, TILT_SYMBOLS, CustomData
-from sampler.models.own.tails import Tails
+from sampler.models.own.tails import measure_tails
 from sampler.models.own.updates import OwnHop, own_hop, turns
 from sampler.models.parts import (
     HOP_ADVICE,
@@ -41,7 +42,7 @@ from sampler.models.parts import (
     Remedy,
     Sectors,
     Tail,
-    UserCode,
+    Tails,
 )
 from sampler.models.planes import Plane, site_axes, usual_extent
 from sampler.models.target import Target
@@ -92,7 +93,7 @@ def _check_names(observables: Any, of_angles: bool) -> None:
             raise InputError(f"{quote(name)} is taken, or is not a name like 'mean_energy'")
 
 
-class Model(Target, UserCode):
+class Model(Target):
     """A distribution exp(−action(x)) over `dim` real numbers.
 
     Give it as the `model` of `run`, `tune` or `scan`. Each function takes x, a NumPy array of
@@ -132,6 +133,7 @@ class Model(Target, UserCode):
 
     n_sites = 0
     width = 1.0
+    may_not_be_finite = True
 
     def __init__(
         self,
@@ -183,16 +185,17 @@ class Model(Target, UserCode):
             name: self._take(f"observable {name}", function, checked)
             for name, function in (observables or {}).items()
         }
-        self.tail = Tail(math.inf, "x")
+        self._tails = None
         if not self.period:
-            tails = Tails(self._action, allowed[0], self.width)
-            self.tail, self.tail_powers = tails.heaviest, tails.powers(self._own)
+            self._tails = measure_tails(self._action, allowed[0], self.width, self._own)
+        self.tail = self._tails.heaviest if self._tails else Tail(math.inf, "x")
         self._hop = None if hop is None else Hop(hop, checked, self.period, self.width)
-        self.has_hop = self._hop is not None
         if self._hop and self._hop.obstacle:
             self._obstacles["hop"] = self._hop.obstacle
         self._whole = self._whole_observables(allowed)
         self.label = self._whole[0] if self._whole else None
+        if self.period and not self._hop:
+            self.unprobed_charge = self.label
         # In Python, the million points of a square would take minutes.
         has_grid = self.n_sites <= (1 if self._is_slow else 2)
         self._grid = None
@@ -268,8 +271,8 @@ class Model(Target, UserCode):
         return StartsNear(1, self.n_sites, self.width, centre=self.centre)
 
     @property
-    def user_code(self) -> UserCode:
-        return self
+    def tails(self) -> Tails | None:
+        return self._tails
 
     @property
     def observables(self) -> dict[str, str]:
@@ -355,7 +358,7 @@ class Model(Target, UserCode):
         return Defaults(
             n_md=usual_n_md(self.n_sites),
             trajectory_length=self.width,
-            observable=self.label or (moving if self.has_variance(moving) else "action"),
+            observable=self.label or ("action" if self.lacks(moving) else moving),
             moving_observable=moving,
         )
 
@@ -385,10 +388,10 @@ class Model(Target, UserCode):
             shifted=np.zeros(self.n_sites),
         )
 
-    def forget_failure(self, data: CustomData) -> None:
+    @contextlib.contextmanager
+    def reporting_failures(self, data: CustomData) -> Iterator[None]:
         data.failure[0] = 0
-
-    def raise_failure(self, data: CustomData) -> None:
+        yield
         if data.failure[0] == HOP_FAILED:
             raise InputError(
                 "the hop raised an exception, or returned no point, at "
@@ -443,8 +446,8 @@ class Model(Target, UserCode):
         return signature
 
     @property
-    def exact_region(self) -> float | None:
-        return self._grid.region if self._grid else None
+    def exact_grid(self) -> Grid | None:
+        return self._grid
 
     def plane(self, sites: tuple[int, int]) -> Plane:
         if self._grid and self._grid.extent:

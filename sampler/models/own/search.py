@@ -44,5 +44,5 @@ def search(leaps: Update, tempered: Update, for_scouts: bool) -> Update:
         partial(_kernel_data, leaps, tempered, share),
         leaps.seconds + share * tempered.seconds,
         proposals=leaps.proposals,
-        takes_step=True,
+        needs_step_size=True,
     )

@@ -10,7 +10,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.models.own.functions import Function
 from sampler.models.own.trials import FAR, FARTHER, axis, rays, value_at
-from sampler.models.parts import Tail
+from sampler.models.parts import Tail, Tails
 
 _LIGHT_POWER = 100.0  # A tail that falls faster harms no observable that anybody would use.
 _MOST_PAIRED = 16  # Up to so many components, ridges along x_i = ±x_j are looked for too.
@@ -22,7 +22,7 @@ class Ray(NamedTuple):
     direction: Array
 
 
-class Tails:
+class _Survey:
     """Far out, e^−S falls like a power of the distance, or faster."""
 
     def __init__(self, action: Function, point: Array, width: float) -> None:
@@ -78,3 +78,11 @@ class Tails:
                 if growth > _LEAST_GROWTH:
                     powers[name] = min(powers.get(name, math.inf), tail.power / growth)
         return powers
+
+
+def measure_tails(
+    action: Function, point: Array, width: float, own_observables: Mapping[str, Function]
+) -> Tails:
+    """Along rays from a point at which the action is finite."""
+    survey = _Survey(action, point, width)
+    return Tails(survey.heaviest, survey.powers(own_observables))

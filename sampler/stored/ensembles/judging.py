@@ -25,6 +25,7 @@ from sampler.files.ensemble import Batch, Stored
 from sampler.kernels.interface import SECTOR_PLANE
 from sampler.models.planes import SECTORS
 from sampler.result import Result
+from sampler.schema.table import PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.statistics.views import SectorView, Views, views_by_name
 from sampler.stored.ensembles.actions import ActionAudit
@@ -108,10 +109,9 @@ def _read(
 
 def _warmup_of(series: Series, settings: Settings, options: Options) -> int:
     """A sector's label may leap at any time, and so may an observable without a variance."""
-    sectors, code = settings.target.sectors, settings.target.user_code
+    sectors = settings.target.sectors
     names = [name for name in settings.observables if not (sectors and name in sectors.observables)]
-    if code:
-        names = [name for name in names if code.has_variance(name)]
+    names = [name for name in names if not settings.target.lacks(name)]
     smooth = [column_of(name, settings) for name in names]
     return max((options.detected(series.history.column(column)) for column in smooth), default=0)
 
@@ -195,7 +195,7 @@ def _summary(settings: Settings, tallies: Sequence[Tally], audit: ActionAudit) -
 
 def judge_fields(chains: Sequence[Stored], settings: Settings, options: Options) -> Judged:
     # Of the updates that made these chains nothing is known, so the advice assumes none.
-    settings = settings.but(jump=None)
+    settings = settings.with_update(PLAIN_HMC)
     audit = ActionAudit(settings.target, {stored.program for stored in chains})
     all_series = [
         _read(each, number, settings, audit, options) for number, each in enumerate(chains)
