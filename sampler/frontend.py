@@ -29,10 +29,11 @@ from sampler.parallel.precompile import compile_default, compile_rest_in_backgro
 from sampler.result import Result, plain
 from sampler.rounding import significant
 from sampler.saving.correlator_table import Measured, format_correlators
+from sampler.saving.migrations import FIRST_VERSION, LESSONS, has_figures_and_predictions
 from sampler.saving.run_file import format_run_file, parse_run_file
 from sampler.saving.saved_draws import saved_bytes
 from sampler.settings.resolution import all_observables, resolve
 from sampler.settings.settings import Settings
 from sampler.verdict.comparison import CLEAR_GAP
 from sampler.verdict.quantities import ROUNDING
-from sampler.version import FORMAT_VERSION, __version__, check_format
+from sampler.version import FORMAT_VERSION, __version__

@@ -3,10 +3,9 @@
 import hashlib
 from pathlib import Path
 
-from sampler.errors import InputError, quote
-
 __version__ = "0.2.0"
 
+#: Of the files that are only written. Those that are read again have theirs in `saving/migrations`.
 FORMAT_VERSION = 1
 
 
@@ -23,11 +22,3 @@ def _source_digest() -> str:
 
 #: Two checkouts share a version number. Taken on import, since the files may change afterwards.
 BUILD = f"{__version__} (source {_source_digest()})"
-
-
-def check_format(version: object) -> None:
-    if str(version) != str(FORMAT_VERSION):
-        raise InputError(
-            f"format version {quote(version)} is unknown to Ergoscope {__version__}, which reads "
-            f"version {FORMAT_VERSION}; a newer release may read it"
-        )

@@ -21,6 +21,7 @@ from sampler.parallel.progress import Progress, reporter
 from sampler.parallel.workers import Ensemble, open_workers
 from sampler.result import Result, plain
 from sampler.saving.checkpoints import PartialRun
+from sampler.saving.migrations import as_it_began
 from sampler.saving.resuming import check_resume, check_same_settings
 from sampler.saving.same_model import signature_of
 from sampler.saving.saved_draws import saved_bytes
@@ -124,24 +125,24 @@ def _run_to_file(
     scheduler: str | None,
     progress: Progress,
 ) -> Result:
-    from sampler.saving.finished import read_result  # HDF5 is slow to import.
+    from sampler.saving.finished import read_began_in, read_result  # HDF5 is slow to import.
     from sampler.saving.netcdf import write_netcdf
 
     with PartialRun(out) as partial:
-        unfinished = partial.stored_settings()
+        unfinished = partial.unfinished()
         if unfinished and not (resume or overwrite):
             raise InputError(f"{partial.folder} holds an unfinished run; {_ADVICE}")
         stored: dict[str, Any] = {}  # The settings of the run to go on with, if there is one.
         finished = None
         if resume and unfinished:
-            stored = unfinished
+            stored, partial.began_in = unfinished
         elif resume and out.exists():
             finished = read_result(out)
-            stored = dict(finished.settings)
+            stored, partial.began_in = dict(finished.settings), read_began_in(out)
 
         fields = bool(fields or stored.get("fields"))
         earlier = {name: value for name, value in stored.items() if name != "fields"}
-        settings = resolve(overridden(earlier, given))
+        settings = as_it_began(resolve(overridden(earlier, given)), partial.began_in)
         record = plain(settings.to_dict() | {"fields": fields} | signature_of(settings.target))
         if stored:
             _check_resumable(stored, record, settings)

@@ -6,7 +6,6 @@ observables, and two for each family of curves. `tracks` and `curves` list what 
 
 import dataclasses
 import json
-import math
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,14 +16,20 @@ import numpy as np
 from sampler.chain.chain import ChainState
 from sampler.chain.tally import CurveTrack, Tally, Track
 from sampler.parallel.leg import Checkpoint
-from sampler.saving.same_model import former_observables
+from sampler.saving.migrations import SAVED_RUNS, upgraded_checkpoint
 from sampler.saving.saved_draws import Stretch
 from sampler.settings.settings import Settings
 from sampler.statistics.history import History
-from sampler.version import FORMAT_VERSION, check_format
 
 DAMAGE = (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
-_AS_JSON = ("state.generator", "state.probe_generators", "tracks", "curves", "stretches")
+_AS_JSON = (
+    "state.generator",
+    "state.probe_generators",
+    "tracks",
+    "curves",
+    "stretches",
+    "stretch_versions",
+)
 _TOTALS = ("counts", "iterations", "probes", "scout_records", "elsewhere", "cpu_seconds")
 _EXTREMES = ("reach", "relative_spread")
 _PLACEHOLDER_BINS = 2  # For a history of draws that the stored one replaces at once.
@@ -63,10 +68,11 @@ def write_state(
     """With `compact`, a history's empty bins are left out."""
     state, tally = checkpoint
     values: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": SAVED_RUNS.latest,
         "tracks": [track.names for track in tally.tracks],
         "curves": list(tally.curves),
-        "stretches": list(stretches),
+        "stretches": [(stretch.first_row, stretch.names) for stretch in stretches],
+        "stretch_versions": [stretch.version for stretch in stretches],
     }
     values |= {key: getattr(tally, key) for key in _TOTALS + _EXTREMES}
     values |= {f"state.{key}": value for key, value in vars(state).items() if value is not None}
@@ -94,22 +100,6 @@ def _history(part: str, values: dict[str, Any], otherwise: History) -> History:
         empty_bins = capacity - len(stored["bins"])
         stored["bins"] = np.pad(stored["bins"], [(0, empty_bins), (0, 0), (0, 0)])
     return History(**stored)
-
-
-def _name_what_has_no_names(
-    values: dict[str, Any], settings: Settings, former: Sequence[str]
-) -> None:
-    """Releases up to 0.2.0 stored no names. Their observables are the first of the model's."""
-    names = former[: len(values["observables.origin"])]
-    values["tracks"] = [names]
-    values["curves"] = [each.switch for each in settings.curves]
-    values["stretches"] = [(0, names)]
-    values["iterations"] = values["observables.count"]
-    values["probes"] = values.get("shifts.count", 0)
-    values["scout_records"] = values.get("scouts.count", 0)
-    values.setdefault("elsewhere", 0)
-    values.setdefault("reach", 0.0)
-    values.setdefault("relative_spread", math.nan)
 
 
 def _tally(values: dict[str, Any]) -> Tally:
@@ -140,12 +130,12 @@ def read_state(
     """
     with np.load(source) as file:
         values = {key: array if array.ndim else array.item() for key, array in file.items()}
-    check_format(values["format_version"])
+    SAVED_RUNS.version_of(values["format_version"])  # A newer one must not count as damaged.
     values |= {key: json.loads(values[key]) for key in _AS_JSON if key in values}
-    if "tracks" not in values:
-        _name_what_has_no_names(values, settings, former_observables(settings.target, stored))
+    values = upgraded_checkpoint(values, settings, stored)
     tally = _tally(values)
     tally.follow(settings)
-    stretches = [Stretch(first_row, tuple(names)) for first_row, names in values["stretches"]]
+    layouts = zip(values["stretches"], values["stretch_versions"], strict=True)
+    stretches = [Stretch(row, tuple(names), version) for (row, names), version in layouts]
     state = ChainState(**_fields_of("state", ChainState, values))
     return Checkpoint(state, tally), stretches

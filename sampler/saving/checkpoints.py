@@ -14,7 +14,7 @@ import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import filelock
 
@@ -26,11 +26,17 @@ from sampler.files.text import located
 from sampler.parallel.leg import Checkpoint
 from sampler.parallel.workers import Ensemble
 from sampler.saving.chain_state import DAMAGE, read_state, write_state
+from sampler.saving.migrations import SAVED_RUNS, recorded_settings
 from sampler.saving.saved_draws import Stretch, bytes_of, read_stretches, saved_draws
 from sampler.settings.settings import Settings
-from sampler.version import FORMAT_VERSION, __version__, check_format
+from sampler.version import __version__
 
 _CHECKPOINT_SECONDS = 2.0  # A kill loses about this much work, and the disk is not kept busy.
+
+
+class Unfinished(NamedTuple):
+    settings: dict[str, Any]
+    began_in: int
 
 
 class PartialRun:
@@ -38,6 +44,7 @@ class PartialRun:
 
     def __init__(self, out: Path) -> None:
         self.folder = out.with_name(out.name + ".partial")
+        self.began_in = SAVED_RUNS.latest  # The version of the format at the run's first draw.
         self._manifest = self.folder / "run.json"
         self._lock = filelock.FileLock(self.folder / "lock")
         self._owner_file = self.folder / "owner"
@@ -88,8 +95,8 @@ class PartialRun:
             for path in self.folder.glob(pattern):
                 path.unlink()
 
-    def stored_settings(self) -> dict[str, Any] | None:
-        """Those of the unfinished run in the folder, if there is one."""
+    def unfinished(self) -> Unfinished | None:
+        """The run in the folder, if there is one."""
         if not self._manifest.exists():
             return None
         with located(str(self._manifest)):
@@ -99,8 +106,9 @@ class PartialRun:
                 settings = dict(manifest["settings"])
             except (ValueError, KeyError, TypeError):
                 raise InputError("the file is damaged") from None
-            check_format(version)
-        return settings
+            version = SAVED_RUNS.version_of(version)
+            began_in = SAVED_RUNS.version_of(manifest.get("began_in_format", version))
+        return Unfinished(recorded_settings(SAVED_RUNS, settings, version), began_in)
 
     def begin(
         self,
@@ -112,7 +120,7 @@ class PartialRun:
         self._take_over()
         self._clear()
         for index, (checkpoint, draws) in enumerate(chains):
-            self._stretches[index] = [Stretch(0, tuple(settings.observables))]
+            self._stretches[index] = [Stretch.beginning(0, settings)]
             self._append(index, draws, sync=True)
             self._save(index, checkpoint)
         self.describe(record)
@@ -120,7 +128,11 @@ class PartialRun:
     def describe(self, settings: dict[str, Any]) -> None:
         """Write the manifest, which makes the folder a run that can be resumed."""
         self._take_over()
-        versions = {"format_version": FORMAT_VERSION, "ergoscope_version": __version__}
+        versions = {
+            "format_version": SAVED_RUNS.latest,
+            "began_in_format": self.began_in,
+            "ergoscope_version": __version__,
+        }
         write_text(self._manifest, json.dumps(versions | {"settings": settings}))
 
     def finish(self) -> None:
@@ -142,7 +154,6 @@ class PartialRun:
         self, index: int, settings: Settings, fields: bool, stored: Mapping[str, Any]
     ) -> Checkpoint | None:
         """A chain with damaged files starts again, and comes to the same draws."""
-        names = tuple(settings.observables)
         state = self._path(index, "npz")
         draws = self._path(index, "draws")
         draws.touch()
@@ -158,11 +169,12 @@ class PartialRun:
         if not is_whole:
             state.unlink(missing_ok=True)  # Or it might count the new draws, in an old layout.
             os.truncate(draws, 0)
-            self._stretches[index] = [Stretch(0, names)]
+            self._stretches[index] = [Stretch.beginning(0, settings)]
             return None
         os.truncate(draws, size)  # Draws that no checkpoint counts are made again.
-        if stretches[-1].names != names:
-            stretches.append(Stretch(rows, names))
+        last, new = stretches[-1], Stretch.beginning(rows, settings)
+        if (last.names, last.version) != (new.names, new.version):
+            stretches.append(new)
         self._stretches[index] = stretches
         self._save(index, checkpoint)  # With its names, before the manifest tells of new ones.
         return checkpoint

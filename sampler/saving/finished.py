@@ -16,51 +16,46 @@ from sampler.files.text import located
 from sampler.parallel.leg import Checkpoint
 from sampler.result import Result, plain
 from sampler.saving.chain_state import DAMAGE, read_state
+from sampler.saving.migrations import SAVED_RUNS, lacking_columns, upgraded_result
 from sampler.saving.netcdf import STATS
 from sampler.saving.saved_draws import row_length, rows_per_read
 from sampler.settings.settings import Settings
-from sampler.version import check_format
+
+_NOT_OURS = "this is not a run that Ergoscope wrote, so it stays"
+
+
+def result_in(attributes: Mapping[str, Any]) -> Result:
+    """From the attributes of a finished run's file, or of its DataTree."""
+    try:
+        version = SAVED_RUNS.version_of(attributes["format_version"])
+        return plain(upgraded_result(json.loads(attributes["result"]), version))
+    except InputError:
+        raise
+    except (KeyError, ValueError, TypeError):
+        raise InputError(_NOT_OURS) from None
+
+
+def _attributes(path: Path) -> dict[str, Any]:
+    names = ("format_version", "began_in_format", "result")
+    try:
+        with hdf5.open_netcdf(path) as file:
+            return {name: file.attrs[name] for name in names if name in file.attrs}
+    except (OSError, KeyError, ValueError):
+        raise InputError(_NOT_OURS) from None
 
 
 def read_result(path: Path) -> Result:
     with located(path.name):
-        try:
-            with hdf5.open_netcdf(path) as file:
-                version = file.attrs["format_version"]
-                result = json.loads(file.attrs["result"])
-        except (OSError, KeyError, ValueError):
-            raise InputError("this is not a run that Ergoscope wrote, so it stays") from None
-        check_format(version)
-    if "checks" not in result:
-        result = _without_probes(result)
-    result.setdefault("better_update", None)  # Early releases do not have these keys.
-    for entry in result["observables"].values():
-        entry.setdefault("lacks", None)
-    return plain(result)
+        return result_in(_attributes(path))
 
 
-def _without_probes(result: dict[str, Any]) -> dict[str, Any]:
-    """Give a result that was judged without probes today's keys, and a warning."""
-    unknown = dict.fromkeys(["bias", "bias_error", "rank_r_hat", "ess_bulk", "ess_tail"])
-    result["observables"] = {name: unknown | each for name, each in result["observables"].items()}
-    for level in result.get("correlators", []):
-        level["bias"] = level["bias_error"] = [None] * len(level["mean"])
-    probes: dict[str, Any] = {
-        "count": 0,
-        "scouts": 0,
-        "crossed": None,
-        "missed_weight": None,
-        "off": [],
-    }
-    warning = "This run was judged without probes, so its verdict can miss a trapped chain."
-    return result | {
-        "advice": [warning],
-        "needed_steps": None,
-        "exact_region": None,
-        "checks": [],
-        "slowest": {"observable": None, "tau_int": None},
-        "probes": probes,
-    }
+def read_began_in(path: Path) -> int:
+    """The version of the format at the run's first draw."""
+    with located(path.name):
+        attributes = _attributes(path)
+        return SAVED_RUNS.version_of(
+            attributes.get("began_in_format", attributes["format_version"])
+        )
 
 
 def read_checkpoints(path: Path, settings: Settings, stored: Mapping[str, Any]) -> list[Checkpoint]:
@@ -87,8 +82,10 @@ def read_rows(path: Path, chain: int, settings: Settings, fields: bool) -> Itera
         for column, name in enumerate(settings.observables, FIRST_OBSERVABLE):
             if name in posterior.variables:
                 variables[column] = posterior[name]
+        lacking = lacking_columns(SAVED_RUNS.version_of(file.attrs["format_version"]))
         for name, column in STATS.items():
-            variables[column] = file["sample_stats"][name]
+            if column not in lacking:
+                variables[column] = file["sample_stats"][name]
         count = posterior.dimensions["draw"].size
         length = rows_per_read(columns)
         for start in range(0, count, length):

@@ -14,9 +14,10 @@ from sampler.parallel.workers import Ensemble
 from sampler.result import Result
 from sampler.saving.chain_state import write_state
 from sampler.saving.checkpoints import PartialRun
+from sampler.saving.migrations import SAVED_RUNS
 from sampler.saving.saved_draws import saved_draws
 from sampler.settings.settings import Settings
-from sampler.version import FORMAT_VERSION, __version__
+from sampler.version import __version__
 
 #: The variables of the group `sample_stats`, and their columns in a record. All are counts.
 STATS = {
@@ -129,10 +130,11 @@ def write_netcdf(out: Path, partial: PartialRun, ensemble: Ensemble, result: Res
             _write_curves(file, curves.switch, result[curves.switch])
         for group in (file, *file.groups.values()):
             group.attrs.update(
-                format_version=FORMAT_VERSION,
+                format_version=SAVED_RUNS.latest,
                 inference_library="ergoscope",
                 ergoscope_version=__version__,
                 seed=settings.seed,
                 settings=json.dumps(result.settings),
             )
+        file.attrs["began_in_format"] = partial.began_in
         file.attrs["result"] = json.dumps(result)

@@ -6,8 +6,6 @@ from typing import Any
 from sampler.errors import InputError, quote
 from sampler.files.text import PathLike
 from sampler.saving.same_model import check_same_model
-from sampler.schema.kinds import Role
-from sampler.schema.table import LEAPFROG, names_with
 from sampler.settings.overriding import SIGNATURE
 
 
@@ -19,9 +17,6 @@ def check_resume(out: PathLike | None, resume: bool, overwrite: bool) -> None:
 
 
 def check_same_settings(stored: Mapping[str, Any], now: Mapping[str, Any]) -> None:
-    # A file that was written before a setting existed ran with these values.
-    implied = {"integrator": LEAPFROG} | dict.fromkeys(names_with(Role.MEASUREMENT), False)
-    stored = {**implied, **stored}
     check_same_model(stored.get(SIGNATURE), now.get(SIGNATURE))
     for name in {**stored, **now}:
         if name != SIGNATURE and stored.get(name) != now.get(name):

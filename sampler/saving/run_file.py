@@ -13,9 +13,10 @@ from sampler.files.yaml_tree import parse_yaml
 from sampler.lattices.readers.lattice_file import check_keys
 from sampler.lattices.readers.sources import name_or_path
 from sampler.nsl.parameters import nsl_settings, toy_settings
-from sampler.schema.table import FIELDS, LEAPFROG, setting_names
+from sampler.saving.migrations import FIRST_VERSION, RUN_FILES
+from sampler.schema.table import FIELDS, setting_names
 from sampler.settings.settings import Settings
-from sampler.version import FORMAT_VERSION, __version__, check_format
+from sampler.version import __version__
 
 _YAML_SECTION = re.compile(r"^(HMC|Leapfrog|system|model|adjacency)[ \t]*:", re.M)
 
@@ -24,14 +25,12 @@ def format_run_file(settings: Settings) -> str:
     """The settings as TOML, from which `run` makes the same draws."""
     values = {name: value for name, value in settings.to_dict().items() if value is not None}
     lattice = values.pop("lattice", None)
-    if settings.integrator == LEAPFROG:
-        del values["integrator"]
-    if not values["physics"]:  # Like leapfrog it goes without saying, and older releases lack it.
+    if not values["physics"]:  # It goes without saying.
         del values["physics"]
     if settings.trajectory_length == settings.target.defaults.trajectory_length:
         del values["trajectory_length"]  # So that it follows a flag that changes U, β or N_t.
     text = f"# A run file of Ergoscope {__version__}: ergoscope run FILE\n"
-    text += tomli_w.dumps({"format_version": FORMAT_VERSION, **values})
+    text += tomli_w.dumps({"format_version": RUN_FILES.latest, **values})
     if lattice:
         text += "\n" + _lattice_table(lattice)
     return text
@@ -53,11 +52,11 @@ def _toml_settings(text: str) -> dict[str, Any]:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"bad TOML: {error}") from None
-    check_format(table.pop("format_version", FORMAT_VERSION))
+    version = RUN_FILES.version_of(table.pop("format_version", FIRST_VERSION))
     check_keys(table, setting_names())
     for name in table.keys() - {"model", "lattice", "sigma_r"}:  # Those can take other forms.
         FIELDS[name].parse(table[name])
-    return table
+    return RUN_FILES.with_former_defaults(table, version)
 
 
 def parse_run_file(content: bytes, file_name: str) -> dict[str, Any]:

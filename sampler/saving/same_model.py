@@ -46,20 +46,6 @@ def _change(before: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
     return None
 
 
-def former_observables(target: Target, stored: Mapping[str, Any]) -> tuple[str, ...]:
-    """The model's observables as they were when these settings were stored, in that order.
-
-    Its user's own ones stand together, and may have been added to or rearranged since.
-    """
-    names = list(target.observables)
-    before = stored.get(SIGNATURE)
-    now = signature_of(target).get(SIGNATURE)
-    if before and now and now["observables"]:
-        first = min(names.index(name) for name in now["observables"])
-        names[first : first + len(now["observables"])] = before["observables"]
-    return tuple(names)
-
-
 def check_same_model(before: Mapping[str, Any] | None, now: Mapping[str, Any] | None) -> None:
     """Each is a signature, or None for a built-in model or a file from before signatures."""
     if before and now:

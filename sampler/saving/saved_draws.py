@@ -1,7 +1,7 @@
 """The draws of a run in progress: rows of 64-bit floats, one after the other in a plain file.
 
 A row is a record, and then the field if that is saved. Rows get wider when an observable is added
-to the run, so the chain's checkpoint says which observables the rows hold from where on.
+to the run or a counter to the format, so the chain's checkpoint says what they hold from where on.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.iteration import FIRST_OBSERVABLE
+from sampler.saving.migrations import SAVED_RUNS, lacking_columns, with_all_columns
 from sampler.settings.settings import Settings
 
 _VALUES_PER_READ = 2**20  # That is 8 MB, so a run of any length needs little memory.
@@ -18,10 +19,16 @@ _BYTES_PER_VALUE = 8
 
 
 class Stretch(NamedTuple):
-    """Successive rows that hold the same observables."""
+    """Successive rows that hold the same observables, in the same version of the format."""
 
     first_row: int
     names: tuple[str, ...]
+    version: int
+
+    @classmethod
+    def beginning(cls, first_row: int, settings: Settings) -> "Stretch":
+        """Of the rows that are written now."""
+        return cls(first_row, tuple(settings.observables), SAVED_RUNS.latest)
 
 
 def saved_draws(settings: Settings, iterations: int) -> int:
@@ -53,7 +60,10 @@ def _shapes(
     ends = [stretch.first_row for stretch in stretches[1:]] + [rows]
     others = FIRST_OBSERVABLE + _field_length(settings, fields)
     return [
-        (end - stretch.first_row, others + len(stretch.names))
+        (
+            end - stretch.first_row,
+            others + len(stretch.names) - len(lacking_columns(stretch.version)),
+        )
         for stretch, end in zip(stretches, ends, strict=True)
     ]
 
@@ -84,4 +94,5 @@ def read_stretches(
             wanted = min(rows_per_read(columns), count - done)
             values = np.fromfile(file, "<f8", wanted * columns)
             rows = values[: len(values) // columns * columns].reshape(-1, columns)
+            rows = with_all_columns(rows, stretch.version)
             yield _with_all_observables(rows, stretch.names, settings)

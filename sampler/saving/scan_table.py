@@ -10,7 +10,8 @@ from typing import Any
 from sampler.errors import InputError
 from sampler.files.text import located
 from sampler.result import Result
-from sampler.version import FORMAT_VERSION, __version__, check_format
+from sampler.saving.migrations import SCAN_TABLES, recorded_settings, upgraded_scan_row
+from sampler.version import __version__
 
 _COLUMNS: dict[str, Any] = {
     "size": int,
@@ -24,9 +25,6 @@ _COLUMNS: dict[str, Any] = {
     "verdict": str,
     "overall_verdict": str,
     "trusted": lambda text: text.lower() == "true",
-}
-# Tables from version 0.1.0 lack these.
-_ADDED_COLUMNS: dict[str, Any] = {
     "crossings": int,
     "slowest_observable": str,
     "slowest_tau_int": float,
@@ -41,10 +39,10 @@ _CONTINUUM_COLUMNS: dict[str, Any] = {"update": str, "coupling": float, "tau_int
 def format_table(points: Sequence[Result], settings: dict[str, Any]) -> str:
     """The first row also holds the versions and the settings, so the file stays plain CSV."""
     text = io.StringIO()
-    about = {"format_version": FORMAT_VERSION, "ergoscope_version": __version__}
+    about = {"format_version": SCAN_TABLES.latest, "ergoscope_version": __version__}
     about["settings"] = json.dumps(settings)
     optional = [key for key in _CONTINUUM_COLUMNS if any(key in point for point in points)]
-    columns = [*_COLUMNS, *_ADDED_COLUMNS, *optional, *about]
+    columns = [*_COLUMNS, *optional, *about]
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     for row, point in enumerate(points):
@@ -56,10 +54,10 @@ def format_table(points: Sequence[Result], settings: dict[str, Any]) -> str:
 
 
 def _point(row: dict[str, str]) -> Result:
-    cells = dict.fromkeys(_ADDED_COLUMNS, "") | row
+    cells = upgraded_scan_row(row)
     optional = {key: parse for key, parse in _CONTINUUM_COLUMNS.items() if key in row}
     point = Result()
-    for key, parse in (_COLUMNS | _ADDED_COLUMNS | optional).items():
+    for key, parse in (_COLUMNS | optional).items():
         point[key] = parse(cells[key]) if cells[key] else None
     point["off"] = point["off"] or []
     return point
@@ -71,8 +69,9 @@ def read_table(path: Path) -> tuple[list[Result], dict[str, Any]]:
         try:
             rows = list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
             about = next(row for row in rows if row["format_version"])
-            check_format(about["format_version"])
-            return [_point(row) for row in rows], dict(json.loads(about["settings"]))
+            version = SCAN_TABLES.version_of(about["format_version"])
+            settings = recorded_settings(SCAN_TABLES, json.loads(about["settings"]), version)
+            return [_point(row) for row in rows], settings
         except InputError:
             raise
         except (ValueError, KeyError, TypeError, StopIteration, csv.Error):

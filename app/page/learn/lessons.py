@@ -16,11 +16,14 @@ from app.page.markup import render_inline, render_markdown
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
 from sampler.frontend import (
+    FIRST_VERSION,
+    LESSONS,
     InputError,
     PathLike,
     check_keys,
     collected_notes,
     decode,
+    has_figures_and_predictions,
     is_lattice_name,
     located,
     named_lattice,
@@ -32,7 +35,6 @@ BUILT_IN = Path(__file__).parents[2] / "lessons"
 #: What a lesson can leave on the page, beside its text and the plots.
 CONTROLS = ("parameter", "n_md", "coupling", "observable", "pace", "step", "seek")
 
-_FORMATS = ("1", "2")  # The second added chapters, controls, predictions, figures and links.
 _REQUIRED_KEYS = ("title", "question", "experiment")
 _OTHER_KEYS = ("format_version", "chapter", "controls", "prediction")
 _PREDICTION_MARK = re.compile(r"^\?\?\?[ \t]*$", re.MULTILINE)
@@ -69,7 +71,7 @@ def _controls(names: Any) -> list[str]:
     return [Choice("control", "", "", CONTROLS).parse(name) for name in names]
 
 
-def _experiment(table: Any) -> Experiment:
+def _experiment(table: Any, version: int) -> Experiment:
     if not isinstance(table, dict):
         raise InputError("each experiment is a table that begins with [[experiment]]")
     label = Field("label", "", "").parse(table.pop("label", "Set up the experiment"))
@@ -82,16 +84,17 @@ def _experiment(table: Any) -> Experiment:
         if not is_lattice_name(table["lattice"]):
             raise InputError("a lesson's lattice must be a name or a table, not a path")
         table["lattice"] = named_lattice(table["lattice"])
+    table = LESSONS.with_former_defaults(table, version)
     Setup.of(table)
     return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button)
 
 
-def _experiments(tables: Any) -> list[Experiment]:
+def _experiments(tables: Any, version: int) -> list[Experiment]:
     if not isinstance(tables, list):
         tables = [tables]
     if not tables:
         raise InputError("a lesson needs at least one [[experiment]]")
-    experiments = [_experiment(table) for table in tables]
+    experiments = [_experiment(table, version) for table in tables]
     names = [each.name for each in experiments if each.name]
     for name in names:
         if names.count(name) > 1:
@@ -150,19 +153,14 @@ def _around_the_prediction(text: str) -> tuple[str, str]:
 
 def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Lesson:
     head, text = _head_and_text(content)
-    version = str(head.get("format_version", 1))
-    if version not in _FORMATS:
-        raise InputError(
-            f"format version {version} is unknown to this Ergoscope, which reads lessons of "
-            f"versions {' and '.join(_FORMATS)}; a newer release may read it"
-        )
+    version = LESSONS.version_of(head.get("format_version", FIRST_VERSION))
+    is_illustrated = has_figures_and_predictions(version)
     check_keys(head, (*_REQUIRED_KEYS, *_OTHER_KEYS), required=_REQUIRED_KEYS)
-    experiments = _experiments(head["experiment"])
+    experiments = _experiments(head["experiment"], version)
     names = [each.name for each in experiments]
 
     def render(markdown: str) -> str:
-        # Format 1 showed no images, so its lessons may name files that are not there.
-        return render_text(markdown, names, lesson_names, None if version == "1" else folder)
+        return render_text(markdown, names, lesson_names, folder if is_illustrated else None)
 
     prediction = None
     if "prediction" in head:
@@ -170,7 +168,7 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
         html_after = render(text_after)
         with located("prediction"):
             prediction = _prediction(head["prediction"], names, html_after)
-    elif version != "1" and _PREDICTION_MARK.search(text):
+    elif is_illustrated and _PREDICTION_MARK.search(text):
         raise InputError("the line ??? marks the place of a [prediction], but there is none")
     return Lesson(
         title=_text(head, "title"),
