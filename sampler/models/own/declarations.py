@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sampler.arrays import Array
+from sampler.models.own.arguments import Space
 from sampler.models.own.trials import show_point
 from sampler.models.parts import HOP_ADVICE, Remedy
 from sampler.models.starts import Starts
@@ -30,6 +31,10 @@ class StartsNear(Starts):
             f"found no start: the action is not finite at random points of width {self.width:g}; "
             "give a point at which it is, with Model(..., start=point)"
         )
+
+
+def starts_in(space: Space) -> StartsNear:
+    return StartsNear(1, space.dim, space.width, centre=space.centre)
 
 
 def hop_remedy(update: str) -> Remedy:

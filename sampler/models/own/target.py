@@ -1,0 +1,220 @@
+"""What a user's model offers to the commands and the page. It all follows from its functions."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.models.own.checked import CheckedFunctions
+from sampler.models.own.cures import (
+    blind_search,
+    fitting_cures,
+    general_updates,
+    next_remedy,
+    usual_n_md,
+)
+from sampler.models.own.declarations import StartsNear, hop_remedy, starts_in, turn_remedy
+from sampler.models.own.failures import failure_error
+from sampler.models.own.grid import Grid
+from sampler.models.own.kernels import COMMON_SYMBOLS, TILT_SYMBOLS, CustomData
+from sampler.models.own.signature import signature_of
+from sampler.models.own.tails import measure_tails
+from sampler.models.own.updates import OwnHop, own_hop, turns
+from sampler.models.parts import (
+    HOP_ADVICE,
+    NOT_FOR_ANGLES,
+    Defaults,
+    GaussianPart,
+    Remedy,
+    Sectors,
+    Tails,
+)
+from sampler.models.planes import Plane, site_axes, usual_extent
+from sampler.models.target import Target
+from sampler.updates.charge_step import charge_step
+from sampler.updates.update import Update
+
+_MOST_WATCHED = 1000  # So many of the first components are observables too.
+_PYTHON_CALL_SECONDS = 2e-5
+
+
+class OwnTarget(Target):
+    n_sites = 0
+    width = 1.0
+    tails: Tails | None = None
+    exact_grid: Grid | None = None
+    may_not_be_finite = True
+
+    def __init__(self, name: str, functions: CheckedFunctions) -> None:
+        self.name, self._functions = name, functions
+        self.n_sites, self.width, self.centre, self.period = functions.space
+        self._hop = functions.hop
+        self._charge = functions.charges[0] if functions.charges else None
+        if not self.period:
+            point = functions.allowed[0]
+            self.tails = measure_tails(functions.action, point, self.width, functions.observables)
+        elif not self._hop:
+            self.unprobed_charge = self._charge
+            # One or two angles have exact values, and random turns reach all their sectors.
+            if self.n_sites > 2 and not self._charge:
+                self.blind_spot = (
+                    "If these angles have a topological charge, the verdict cannot see it freeze. "
+                    f"Add the charge to the observables. {HOP_ADVICE}"
+                )
+        self.exact_grid = self._make_grid()
+
+    # The core.
+
+    def kernel_data(self) -> CustomData:
+        functions, own = self._functions, list(self._functions.observables)
+        return CustomData(
+            evaluator=functions.evaluator_address(),
+            observer=functions.observer_address(),
+            n_observables=len(own),
+            failure=np.zeros(1 + self.n_sites),
+            period=float(self.period or 0),
+            turns_freely=functions.turns_freely,
+            shift=np.empty(0) if self._tilted_along is None else self._tilted_along,
+            is_whole=np.array([name in functions.charges for name in own], bool),
+            label=own.index(self._charge) if self._charge else 0,
+            own_values=np.zeros(len(own)),
+            shifted=np.zeros(self.n_sites),
+        )
+
+    @property
+    def _tilted_along(self) -> Array | None:
+        """Where the components show nothing, the tilt along the hop shows the sector."""
+        return self._hop.shift if self._hop and self._functions.turns_freely else None
+
+    @property
+    def observables(self) -> dict[str, str]:
+        own = {name: name for name in self._functions.observables}
+        watched = range(min(self.n_sites, _MOST_WATCHED))
+        if not self._functions.turns_freely:
+            return COMMON_SYMBOLS | own | {f"x_{i}": f"x[{i}]" for i in watched}
+        # The angles drift together, slowly and to no effect. Only their differences matter.
+        common = {"action": "S"} if self._tilted_along is None else TILT_SYMBOLS
+        return common | own | {f"dx_{i}": f"x[{i}] − x[{i - 1}]" for i in watched[1:]}
+
+    @property
+    def gradient_seconds(self) -> float:
+        seconds = 1e-7 + 1e-8 * self.n_sites  # A guess: the user's code may do anything.
+        if self._functions.run_in_python:
+            seconds += _PYTHON_CALL_SECONDS
+        if not self._functions.has_gradient:
+            seconds *= 1 + self.n_sites
+        return seconds
+
+    @property
+    def _action_seconds(self) -> float:
+        return self.gradient_seconds / (2 if self._functions.has_gradient else 2 + 2 * self.n_sites)
+
+    @functools.cached_property
+    def updates(self) -> tuple[Update, ...]:
+        if self.period:
+            return (self.probe,)
+        general = general_updates(
+            self.n_sites, self.gradient_seconds, self._action_seconds, self.defaults
+        )
+        return (self.probe, *general) if self._hop else general
+
+    @property
+    def defaults(self) -> Defaults:
+        moving = "action" if self._functions.turns_freely else "l1_norm"
+        return Defaults(
+            n_md=usual_n_md(self.n_sites),
+            trajectory_length=self.width,
+            observable=self._charge or ("action" if self.lacks(moving) else moving),
+            moving_observable=moving,
+        )
+
+    # Barriers.
+
+    @property
+    def starts(self) -> StartsNear:
+        return starts_in(self._functions.space)
+
+    @property
+    def sectors(self) -> Sectors | None:
+        return Sectors(observables=tuple(self._functions.charges)) if self._charge else None
+
+    @property
+    def probe(self) -> Update:
+        seconds = self._action_seconds
+        if self._hop is None:
+            if self.period:
+                return turns(self.period, seconds)
+            return blind_search(self.width, seconds, self.updates, for_scouts=False)
+        if self._hop.function is None:
+            assert self._hop.shift is not None
+            return charge_step(self._hop.shift, seconds)
+        hop_seconds = _PYTHON_CALL_SECONDS if self._hop.obstacle else seconds
+        return own_hop(self._hop_data, seconds + hop_seconds)
+
+    def _hop_data(self) -> OwnHop:
+        return OwnHop(self._functions.hopper_address())
+
+    @property
+    def scout(self) -> Update:
+        if self._hop or self.period:
+            return self.probe
+        return blind_search(self.width, self._action_seconds, self.updates, for_scouts=True)
+
+    def remedy(self, update: str) -> Remedy:
+        if self._hop:
+            return hop_remedy(update)
+        return turn_remedy(update) if self.period else next_remedy(self._cures, update)
+
+    @functools.cached_property
+    def _cures(self) -> list[str]:
+        assert self.tails is not None  # Only angles have none.
+        actions_at = self._functions.actions_at
+        return fitting_cures(actions_at, self.n_sites, self.width, self.tails.heaviest)
+
+    def why_not(self, update: str) -> str:
+        return NOT_FOR_ANGLES if self.period else "its barriers have no known period"
+
+    # Answers, pictures and studies.
+
+    def _make_grid(self) -> Grid | None:
+        # In Python, the million points of a square would take minutes.
+        most_components = 1 if self._functions.run_in_python else 2
+        power = self.tails.heaviest.power if self.tails else math.inf
+        if self.n_sites > most_components or power <= 0:
+            return None
+        return Grid(self.kernel_data, self.n_sites, self.width, self.period, math.isfinite(power))
+
+    def exact_means(self) -> dict[str, float]:
+        grid = self.exact_grid
+        return grid.means if grid and not self._functions.turns_freely else {}
+
+    def plane(self, sites: tuple[int, int]) -> Plane:
+        grid = self.exact_grid
+        if grid and grid.extent:
+            density = functools.partial(grid.plane, sites)
+            return Plane(site_axes("x", sites, grid.extent), density=density)
+        if self.period:
+            return Plane(site_axes("x", sites, self.period / 2))
+        offset = 0.0 if self.centre is None else float(np.abs(self.centre).max())
+        return Plane(site_axes("x", sites, offset + usual_extent(self.width)))
+
+    @property
+    def gaussian(self) -> GaussianPart | None:
+        """Any action is a Gaussian of the user's width plus a rest, unless it is periodic."""
+        return None if self.period else GaussianPart(self.width, self.defaults.n_md)
+
+    # Risks.
+
+    @contextlib.contextmanager
+    def reporting_failures(self, data: CustomData) -> Iterator[None]:
+        data.failure[0] = 0
+        yield
+        if data.failure[0]:
+            raise failure_error(self._functions, data.failure)
+
+    def signature(self) -> dict[str, Any]:
+        return signature_of(self._functions)
