@@ -1,7 +1,7 @@
 """All that a visitor has set: the library's settings, and those of the page alone."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,6 @@ from sampler.frontend import (
     Lattice,
     Settings,
     Target,
-    all_observables,
     resolve,
     unknown,
 )
@@ -43,6 +42,8 @@ _KEPT_WITH_NEW_MODEL = (
     "below",
     *PAGE_DEFAULTS,
 )
+# Choices that are made for the moment, each with the settings whose change ends it.
+_ENDED_BY = {"jacobian": {"model", "lattice", "update", "tab"}, "placed": {"start", ACTION}}
 # Each side's menu, and what comes before the name of its update's parameter.
 _MENUS = {"left": "left_", "update": ""}
 
@@ -68,6 +69,11 @@ def with_model_named(values: dict[str, Any]) -> dict[str, Any]:
 
 def _of_the_library(given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name not in PAGE_FIELDS}
+
+
+def _of_the_model(given: Mapping[str, Any]) -> dict[str, Any]:
+    names = *names_of_the_model(), "fixed_ratio"  # The ratio sets the model's size.
+    return {name: value for name, value in given.items() if name in names}
 
 
 def _page_values(target: Target, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -159,6 +165,14 @@ class Setup:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Setup":
+        setup = cls.of_any_cost(values)
+        _check_bounds(setup.settings)
+        _check_bounds(setup.sides[0])
+        return setup
+
+    @classmethod
+    def of_any_cost(cls, values: Mapping[str, Any]) -> "Setup":
+        """Everything is derived here, anew, from the values alone."""
         given = with_model_named(_parsed(values))
         settings = resolve(_of_the_library(given))
         if "fixed_ratio" in given:
@@ -171,8 +185,6 @@ class Setup:
         left = _left_side(right, given, page["left"])
         if not page["jacobian"]:
             right = _without_jacobian(right)
-        _check_bounds(settings)
-        _check_bounds(left)
         return cls(given, settings, page, (left, right))
 
     @classmethod
@@ -180,21 +192,8 @@ class Setup:
         cls, values: Mapping[str, Any], base: Mapping[str, Any]
     ) -> tuple["Setup", list[str]]:
         """Keep every good value, and say what is wrong with each bad one."""
-        try:
-            return cls.of({**base, **values}).following_the_size(), []
-        except InputError:
-            setup = cls.of(base)
-        refused: dict[str, str] = {}
-        names = sorted(values, key=lambda name: name not in ("model", "lattice"))  # These first.
-        for _ in range(2):  # A value can be right only together with a later one.
-            untaken = [name for name in names if name not in setup.given or name in base]
-            for name in untaken:
-                try:
-                    setup = cls.of({**setup.given, name: values[name]})
-                    refused.pop(name, None)
-                except InputError as error:
-                    refused[name] = str(error)
-        return setup.following_the_size(), list(refused.values())
+        setup, problems = _with_good_values(cls.of, base, values)
+        return setup.following_the_size(), problems
 
     def following_the_size(self) -> "Setup":
         """A link spells out N_MD and σ_R. Where they are the defaults, they stay defaults."""
@@ -239,22 +238,17 @@ class Setup:
         return self.changed({"lattice": lattice, **kept, **couplings})
 
     def changed(self, changes: Mapping[str, Any]) -> "Setup":
-        """What a control does: its own value, and dropping those that this makes void."""
-        if changes.keys() & {"model", "lattice"}:
-            return self._with_another_model(changes)
+        """What a control does. Earlier choices stay, as far as they fit the model as it then is."""
         given = dict(self.given)
+        for name, causes in _ENDED_BY.items():
+            if causes & changes.keys():
+                given.pop(name, None)
+        if changes.keys() & {"model", "lattice"}:
+            return self._with_another_model(given, changes)
         changes = dict(changes)
         changes |= keeping_the_ratio(self.settings.target, given.get("fixed_ratio"), changes)
         shelved = dict(self.shelved)
-        if changes.keys() & {"update", "tab"}:
-            given["jacobian"] = None
-        if changes.keys() & {"dim", "n_t", "start", ACTION}:
-            given["placed"] = None
-        if "dim" in changes:
-            given |= {"site_x": None, "site_y": None}
-        if ACTION in changes:
-            given |= self._void_with_formula(changes[ACTION])
-        if changes.keys() & {"site_x", "site_y"}:
+        if changes.keys() & {"site_x", "site_y"}:  # Whoever chooses a site wants to see it.
             given["axes"] = None
         if changes.get("update") not in (None, PLAIN_HMC) and given.get("n_radial") in (0, "0"):
             given["n_radial"] = None
@@ -263,22 +257,11 @@ class Setup:
         for name, other in (("site_x", "site_y"), ("site_y", "site_x")):
             if other not in changes and str(changes.get(name)) == str(self.page[other]):
                 changes[other] = self.page[name]  # They swap, rather than be the same.
-        setup = Setup.of(given | changes)
+        setup = Setup.of(_still_fitting(given, changes) | changes)
         if setup.settings.target != self.settings.target:
             return setup
         shelved = {name: value for name, value in shelved.items() if name not in changes}
         return dataclasses.replace(setup, shelved=shelved)
-
-    def _void_with_formula(self, text: Any) -> dict[str, None]:
-        """The choices that name a variable which the new formula lacks."""
-        model = {name: self.given.get(name) for name in names_of_the_model()}
-        target = resolve(model | {ACTION: text}).target
-        void = []
-        if self.settings.observable not in all_observables(target):
-            void.append("observable")
-        if target.n_sites != self.settings.target.n_sites:
-            void += ["site_x", "site_y"]
-        return dict.fromkeys(void)
 
     def _carry_parameter(
         self, menu: str, update: Any, given: dict[str, Any], shelved: dict[str, Any]
@@ -294,17 +277,13 @@ class Setup:
             name = prefix + chosen.parameter.field.name
             given[name] = shelved.pop(name, None)
 
-    def _with_another_model(self, changes: Mapping[str, Any]) -> "Setup":
+    def _with_another_model(self, given: Mapping[str, Any], changes: Mapping[str, Any]) -> "Setup":
         """A side keeps its update if the new model has that too."""
-        kept = {name: self.given.get(name) for name in _KEPT_WITH_NEW_MODEL} | {"jacobian": None}
-        model = {name: changes.get(name) for name in names_of_the_model()}
-        target = resolve(model).target
+        kept = {name: given.get(name) for name in _KEPT_WITH_NEW_MODEL}
+        target = Setup.of_any_cost(_of_the_model(changes)).settings.target
         if target.portrait and not self.settings.target.portrait:
             kept["below"] = None  # So that the new panel comes up.
-        for menu in _MENUS:
-            if kept[menu] != PLAIN_HMC and target.update_named(str(kept[menu])) is None:
-                kept[menu] = None
-        return Setup.of(kept | dict(changes))
+        return Setup.of(_still_fitting(kept, changes) | dict(changes))
 
     def notes_after(self, changes: Mapping[str, Any]) -> list[str]:
         """If a side has kept a parameter that is not its new update's usual one."""
@@ -321,3 +300,37 @@ class Setup:
                     f"value, {parameter.default:g}."
                 )
         return notes
+
+
+def _with_good_values(
+    derive: Callable[[Mapping[str, Any]], Setup], base: Mapping[str, Any], values: Mapping[str, Any]
+) -> tuple[Setup, list[str]]:
+    """The base with each of the values that `derive` takes, and why it refused the others."""
+    try:
+        return derive({**base, **values}), []
+    except InputError:
+        setup = derive(base)
+    refused: dict[str, str] = {}
+    names = sorted(values, key=lambda name: name not in ("model", "lattice"))  # These first.
+    for _ in range(2):  # A value can be right only together with a later one.
+        untaken = [name for name in names if name not in setup.given or name in base]
+        for name in untaken:
+            try:
+                setup = derive({**setup.given, name: values[name]})
+                refused.pop(name, None)
+            except InputError as error:
+                refused[name] = str(error)
+    return setup, list(refused.values())
+
+
+def _still_fitting(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the choices that the changed model refuses, such as a site that it no longer has.
+
+    A choice that merely costs too much stays, so that the visitor decides what to lower.
+    """
+    if not _of_the_model(changes):
+        return dict(given)
+    model = _of_the_model({**given, **changes})
+    choices = {name: value for name, value in given.items() if name not in model}
+    fitting, _ = _with_good_values(Setup.of_any_cost, model, choices)
+    return {name: value for name, value in given.items() if name in fitting.given}
