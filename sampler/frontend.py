@@ -26,7 +26,7 @@ from sampler.notes import collected_notes, note
 from sampler.nsl.export import format_nsl
 from sampler.parallel.cores import CORES, available_cores
 from sampler.parallel.precompile import compile_default, compile_rest_in_background
-from sampler.result import Result, plain
+from sampler.result import Result, kind_of, plain
 from sampler.rounding import significant
 from sampler.saving.correlator_table import Measured, format_correlators
 from sampler.saving.migrations import FIRST_VERSION, LESSONS, has_figures_and_predictions

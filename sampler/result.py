@@ -23,6 +23,28 @@ class Result(dict[str, Any]):
         raise AttributeError(key)
 
 
+# Results that were stored without their `kind` are known by a key that only one command gives.
+# A check has all the keys of a run, so it comes first.
+_TELLING_KEYS = {
+    "check": "files",
+    "run": "observables",
+    "tune": "decision",
+    "scan": "points",
+    "scaling": "scans",
+    "export": "text",
+}
+
+
+def kind_of(result: Mapping[str, Any]) -> str | None:
+    """The name of the command that made this result, or None if none did."""
+    if "kind" in result:
+        return result["kind"]
+    for kind, key in _TELLING_KEYS.items():
+        if key in result:
+            return kind
+    return None
+
+
 @functools.cache
 def _callable_kind(kind: type) -> type:
     """A kind of value that can be called too. Its copies and pickles are of the plain kind."""

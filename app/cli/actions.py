@@ -25,7 +25,7 @@ def _write_html(path: Path, result: Result) -> None:
     from app.plots.results import result_html  # HoloViews is slow to import.
     from app.plots.studies import study_html
 
-    is_study = "observables" not in result
+    is_study = result.kind in ("scan", "scaling")
     write_text(path, study_html(result) if is_study else result_html(result, tables_of(result)))
 
 

@@ -9,7 +9,7 @@ from app.plots.rendering import RENDERING, literal
 from app.plots.results import observable_row, result_rows
 from app.plots.studies import observable_of, scaling_plots, scan_plots, scans_of_widths
 from app.plots.updates import update_plots
-from sampler.frontend import InputError, Result, plain, unknown
+from sampler.frontend import InputError, Result, kind_of, plain, unknown
 from sampler.schema.table import FIELDS
 
 _Titled = list[tuple[str, Any]]
@@ -31,7 +31,7 @@ def _of_chains(result: Result, names: Sequence[str]) -> _Titled:
 
 def _of_study(result: Result) -> _Titled:
     observable = observable_of(result)
-    if "points" in result:
+    if kind_of(result) == "scan":
         return list(zip((observable, ""), scan_plots(result), strict=True))
     size = FIELDS[result.size_name].label
     plots = [(observable, plot) for plot in scaling_plots(result)]
@@ -52,14 +52,14 @@ def _arranged(plots: _Titled, columns: int, height: int) -> Any:
 
 def layout(given: Mapping[str, Any], names: Sequence[str]) -> Any:
     result = given if isinstance(given, Result) else plain(given)
-    kinds = {"observables", "decision", "points", "scans"}
-    if not isinstance(result, Result) or "settings" not in result or kinds.isdisjoint(result):
+    kind = kind_of(result) if isinstance(result, Result) and "settings" in result else None
+    if kind not in ("run", "check", "tune", "scan", "scaling"):
         raise InputError("plot takes the result of run, check, tune, scan or scaling")
     with RENDERING:
-        if "observables" in result:
+        if kind in ("run", "check"):
             return _arranged(_of_chains(result, names), columns=3, height=260)
         if names:
             raise InputError("observables can be chosen only in the result of run or check")
-        if "decision" in result:
+        if kind == "tune":
             return _arranged([("", plot) for plot in update_plots(result)], columns=2, height=260)
         return _arranged(_of_study(result), columns=2, height=340)

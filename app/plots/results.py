@@ -20,7 +20,7 @@ from app.plots.rendering import (
     to_bokeh,
 )
 from app.plots.style import INK, MUTED, POINTS, PROBES, plain_ticks
-from sampler.frontend import Array, Result
+from sampler.frontend import Array, Result, kind_of
 from sampler.tables import Table, describe, symbol_of, worst_observables
 from sampler.tables.formatting import number
 from sampler.tables.markup import table_html, tagged, verdict_html
@@ -57,7 +57,9 @@ def histories(result: Result, name: str) -> Any:
     """Each chain against time. What was left out as warm-up is shaded."""
     views = result.views
     view = views.observables[name]
-    left_out = [file.warmup for file in result.files] if "files" in result else views.warmup
+    left_out = views.warmup
+    if kind_of(result) == "check":
+        left_out = [file.warmup for file in result.files]
     curves = []
     for curve, cut, seen in zip(view.histories, left_out, views.warmup, strict=True):
         unread = cut - seen  # A warm-up that was given is not even read.

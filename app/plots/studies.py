@@ -9,7 +9,7 @@ from app.plots.offline import plots_html, whole_html
 from app.plots.rendering import DATA, FIT, RENDERING, Row, draw_rows, measured
 from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks
 from sampler import tables
-from sampler.frontend import Result
+from sampler.frontend import Result, kind_of
 from sampler.schema.table import FIELDS
 from sampler.tables.continuum import sampler_name
 from sampler.tables.markup import table_html, tagged
@@ -170,7 +170,7 @@ def scaling_plots(result: Result) -> list[Any]:
 def study_row(result: Result) -> Row:
     """The plots with their captions. A scan that is still running has no `fit`."""
     tau_int = f"τ_int of {observable_of(result)}"
-    if "scans" not in result:
+    if kind_of(result) == "scan":
         if result.points[0].sigma_r is None:  # There is no width to plot over.
             return Row("Scan", {})
         captions = [f"{tau_int} at each width", "Acceptance and crossings at each width"]
@@ -196,11 +196,12 @@ def _section(title: str, result: Result, shown: list[tables.Table]) -> str:
 
 def study_html(result: Result) -> str:
     observable = f"τ_int of {observable_of(result)}"
-    if "scans" in result:
+    if kind_of(result) == "scaling":
         size = FIELDS[result.size_name].label
         body = _section(f"Scaling of {observable}", result, tables.scaling_tables(result))
         for scan in scans_of_widths(result):
-            whole = Result(scan, settings=result.settings, symbols=result.get("symbols", {}))
+            symbols = result.get("symbols", {})
+            whole = Result(scan, kind="scan", settings=result.settings, symbols=symbols)
             body += _section(f"{size} = {scan.size}", whole, tables.scan_tables(whole))
     else:
         body = _section(f"Scan of {observable}", result, tables.scan_tables(result))

@@ -27,6 +27,7 @@ def with_notes(command: F) -> F:
         with collected_notes() as notes:
             result = command(*args, **kwargs)
         all_notes = [*notes, *result.get("notes", ())]
+        result["kind"] = command.__name__
         result["notes"] = list(dict.fromkeys(all_notes))  # Each once, in their order.
         return Report.of(result)
 

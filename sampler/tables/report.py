@@ -2,7 +2,7 @@
 
 import html
 
-from sampler.result import Result
+from sampler.result import Result, kind_of
 from sampler.tables.check import check_tables
 from sampler.tables.markup import VERDICT_STYLE, table_html, tagged, verdict_html
 from sampler.tables.run import run_tables
@@ -23,19 +23,20 @@ def _export_tables(result: Result) -> list[Table]:
     return [Table(["Parameters", "Start"], rows, tuple(result.notes))]
 
 
-# By a key that only this command's result has. A check has all of a run's, so it comes first.
 _TABLES = {
-    "files": check_tables,
-    "observables": run_tables,
-    "decision": tune_tables,
-    "points": scan_tables,
-    "scans": scaling_tables,
-    "text": _export_tables,
+    "check": check_tables,
+    "run": run_tables,
+    "tune": tune_tables,
+    "scan": scan_tables,
+    "scaling": scaling_tables,
+    "export": _export_tables,
 }
 
 
 def tables_of(result: Result) -> list[Table]:
-    return next(tables for key, tables in _TABLES.items() if key in result)(result)
+    kind = kind_of(result)
+    assert kind, "only a command's result has tables"
+    return _TABLES[kind](result)
 
 
 class Report(Result):
@@ -52,6 +53,6 @@ class Report(Result):
         if "verdict" in self:
             parts.append(verdict_html(self))
         parts += map(table_html, tables_of(self))
-        if "text" in self:
+        if kind_of(self) == "export":
             parts.append(f"<pre>{html.escape(self.text)}</pre>")
         return f'<div class="{_CLASSES}">{"".join(parts)}</div>'

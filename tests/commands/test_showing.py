@@ -13,6 +13,7 @@ from bokeh.models import CategoricalAxis, CategoricalTicker, Plot
 import sampler
 from app.plots import plot
 from sampler import tables
+from sampler.result import kind_of
 from tests.support import ergoscope
 
 NAME = "<b>$${x}$$"
@@ -39,6 +40,7 @@ def drawn(layout):
 )
 def test_a_result_shows_as_tables_and_plots_and_stays_a_dict(command, words):
     result = CALLS[command]()
+    assert result.kind == command
     assert words in result._repr_html_()
     assert repr(result) == repr(dict(result))
     assert pickle.loads(pickle.dumps(result))._repr_html_() == result._repr_html_()
@@ -47,6 +49,8 @@ def test_a_result_shows_as_tables_and_plots_and_stays_a_dict(command, words):
     axes = hv.render(layout, backend="bokeh").select({"type": CategoricalAxis})
     assert all(isinstance(axis.ticker, CategoricalTicker) for axis in axes)  # Or none is painted.
     stored = json.loads(json.dumps(result))
+    del stored["kind"]  # As release 0.2 stored it.
+    assert kind_of(stored) == command
     if command == "run":
         with pytest.raises(sampler.InputError, match="no series to plot"):
             plot(stored)
@@ -60,6 +64,16 @@ def test_an_export_shows_its_file_and_has_no_plot():
     assert "radial scale" in result._repr_html_()
     with pytest.raises(sampler.InputError, match="plot takes the result of run"):
         plot(result)
+
+
+def test_a_key_that_a_user_adds_does_not_change_the_kind(tmp_path):
+    result = sampler.run(model="toy", steps=200)
+    shown, plots = result._repr_html_(), len(plot(result))
+    result.update(files=["mine.csv"], points=3, text="my note")
+    assert (result._repr_html_(), len(plot(result))) == (shown, plots)
+
+    check = checked(tmp_path, ["x", "y"], np.random.default_rng(0).normal(size=(400, 2)))
+    assert check.pop("kind") == kind_of(check) == "check"
 
 
 def test_users_names_stay_text(tmp_path):

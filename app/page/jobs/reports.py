@@ -99,7 +99,9 @@ def of_points_so_far(points: list[Result], settings: Settings, size_name: str | 
     """A scan that is still running. In a scaling study, it is that of one size."""
     symbols = all_observables(settings.target)
     table = tables.points_table(points, settings.observable, settings.written_jump.name, symbols)
-    so_far = Result(points=points, symbols=symbols, settings=Result(settings.to_dict()))
+    so_far = Result(
+        kind="scan", points=points, symbols=symbols, settings=Result(settings.to_dict())
+    )
     if size_name:
         about = f"This is the scan at {FIELDS[size_name].label} = {points[0].size}."
     else:
