@@ -22,7 +22,10 @@ def check(source: str, folder: Path) -> None:
         subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
         requirement = str(next(folder.glob("*.whl")))
     subprocess.run([pip, "install", "--quiet", "--no-compile", requirement], check=True)
-    assert all(any(folder.glob(f"env/lib/*/*/{name}/py.typed")) for name in ("app", "sampler"))
+    for package in ("app", "ergoscope", "sampler"):
+        assert any(folder.glob(f"env/lib/*/*/{package}/py.typed")), package
+    python = folder / "env" / "bin" / "python"
+    subprocess.run([python, "-c", "from ergoscope import *"], cwd=folder, check=True)
     for name in ("app.py", "sampler.py"):
         (folder / name).write_text("raise SystemExit('a file of the user was imported')")
     result = json.loads(subprocess.check_output([ergoscope, "run", "--json"], cwd=folder))
