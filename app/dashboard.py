@@ -10,7 +10,12 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 
-from app.page.connection.panel_internals import QuietComponent, connection_test, template_with
+from app.page.connection.panel_internals import (
+    QuietComponent,
+    connection_test,
+    template_with,
+    use_own_style_sheets,
+)
 from app.page.settings.options import OPENING_SEED
 from app.page.visit import Visit
 
@@ -70,6 +75,7 @@ class DashboardComponent(QuietComponent):
         self._visit = visit = Visit(given, is_connected)
         if context and pn.state.curdoc:
             pn.state.curdoc.template = _TEMPLATE
+            use_own_style_sheets(pn.state.curdoc)
             pn.state.on_session_destroyed(lambda _: visit.leave())
 
     def _handle_msg(self, data: Any) -> None:

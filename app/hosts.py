@@ -87,17 +87,6 @@ class _Refusal(RequestHandler):
         self.finish("Ergoscope is not served by this name. Add it with --allow-host.\n")
 
 
-class _ToThePage(RequestHandler):
-    def get(self) -> None:
-        query = self.request.query
-        self.redirect(f"app?{query}" if query else "app")
-
-
-def lead_to_the_page(application: Application) -> None:
-    """Panel's own redirection of the bare address drops a link's settings."""
-    application.add_handlers(".*", [("/", _ToThePage)])
-
-
 def refuse_other_hosts(application: Application, hosts: Sequence[Host]) -> None:
     """Tornado trusts a request whose Origin equals its Host, which a foreign page can arrange."""
     allowed = "|".join(re.escape(host.name).replace(r"\*", ".*") for host in hosts)

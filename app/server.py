@@ -12,8 +12,12 @@ import panel as pn
 import segno
 
 from app.dashboard import dashboard
-from app.hosts import LOOPBACK, Host, lead_to_the_page, listening_plan, refuse_other_hosts
-from app.page.connection.panel_internals import silence_closed_tabs, tornado_application
+from app.hosts import LOOPBACK, Host, listening_plan, refuse_other_hosts
+from app.page.connection.panel_internals import (
+    keep_the_query_of_the_bare_address,
+    silence_closed_tabs,
+    tornado_application,
+)
 from app.page.learn.lessons import read_lessons
 from app.page.room import ROOM
 from app.plots.live import GROUPS, live_document
@@ -31,6 +35,7 @@ _UNUSED_SESSION_MS = 60_000  # A class that arrives together can take this long 
 
 def prepare() -> None:
     silence_closed_tabs()
+    keep_the_query_of_the_bare_address()
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:
         live_document(group)
@@ -87,7 +92,6 @@ def serve(
         advice = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
         raise InputError(f"cannot listen on {address}:{port}: {error.strerror}{advice}") from None
     refuse_other_hosts(tornado_application(server), hosts)
-    lead_to_the_page(tornado_application(server))  # After the refusal, which must come first.
     is_open = classroom or address not in (LOOPBACK, "localhost")
     ROOM.address = hosts[0].url if is_open else None
     prepare()

@@ -1,5 +1,7 @@
 """Ways of serving, and what happens when tabs or the server go away."""
 
+import contextlib
+import re
 import signal
 import sys
 
@@ -7,7 +9,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from scripts.serving import ERGOSCOPE, free_port, plot_data, serving
+from scripts.serving import ERGOSCOPE, ROOT, free_port, new_tab, plot_data, serving
 from tests.browser.looking import expect_verdict, wait_for_frames
 from tests.support import wait_for
 
@@ -17,9 +19,50 @@ def panel_serve(*apps):
     return serving([sys.executable, "-m", "panel", "serve", *apps, *where, "--port", "{port}"])
 
 
-def test_panel_serve_rests_when_hidden_and_ends_on_ctrl_c(visit):
-    with panel_serve("app") as server:
-        tab, process = visit("pace=full", url=server.url), psutil.Process(server.process.pid)
+@contextlib.contextmanager
+def as_the_readme_says(*flags):
+    """Its first command and its first address, on a free port."""
+    readme = (ROOT / "README.md").read_text("utf-8")
+    command = re.search(r"^panel serve .*", readme, re.MULTILINE)[0].split()
+    assert command[-2:] == ["--address", "127.0.0.1"]
+    address, port = re.search(r"<(http://.*?)>", readme)[1], free_port()
+    with serving([sys.executable, "-m", *command, *flags], port) as server:
+        yield server._replace(url=address.replace(":5006", f":{port}"))
+
+
+@pytest.mark.long
+def test_panel_serve_serves_a_late_tab_by_itself_and_explains_a_failed_connection(browser):
+    expiry = "--unused-session-lifetime", "1", "--check-unused-sessions", "200"
+    with as_the_readme_says(*expiry, "--log-level", "debug") as server, new_tab(browser) as tab:
+        own, foreign = server.url.removesuffix("app"), []
+
+        def let_pass(route):
+            if not route.request.url.startswith(own):
+                foreign.append(route.request.url)
+                return route.abort()
+            wait_for(lambda: route.request.is_navigation_request() or has_expired())
+            return route.continue_()
+
+        def has_expired():
+            return "Discarding session" in server.log.read_text()
+
+        tab.route(re.compile("^http"), let_pass)
+        tab.goto(server.url)
+        wait_for_frames(tab, 3)
+        assert foreign == []
+
+        tab.unroute_all()
+        tab.route_web_socket(re.compile("/ws"), lambda socket: socket.close())
+        tab.goto(server.url)
+        expect(tab.get_by_text("The connection to the server failed.")).to_be_visible()
+        expect(tab.get_by_text("--allow-websocket-origin")).to_be_visible()
+
+
+def test_panel_serve_keeps_a_link_rests_when_hidden_and_ends_on_ctrl_c(visit):
+    with as_the_readme_says() as server:
+        tab = visit("dim=3&pace=full", url=server.url.removesuffix("app"))
+        process = psutil.Process(server.process.pid)
+        expect(tab.get_by_label("d", exact=True)).to_have_value("3")
         expect_verdict(tab, 1, "Mixing")
         expect(tab.locator("meta[name=viewport][content*=device-width]")).to_have_count(1)
         # A headless tab cannot be hidden. This is what hiding does to it.

@@ -2,6 +2,7 @@ import http.client
 import re
 from functools import partial
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import pytest
 from bokeh.server.util import check_allowlist
@@ -58,6 +59,8 @@ def test_make_serve_answers_only_to_this_machines_names():
         port = urlsplit(server.url).port
         assert status_of(server, f"localhost:{port}") == 200
         assert status_of(server, f"localhost:{port}", "/") == 302
+        with urlopen(f"http://127.0.0.1:{port}/?model=rotor") as page:
+            assert page.url == f"{server.url}?model=rotor"
         for path in ("/app", "/"):
             assert status_of(server, f"other.example:{port}", path) == 403
 

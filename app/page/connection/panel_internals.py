@@ -11,9 +11,10 @@ from collections.abc import Callable
 from typing import Any
 
 from panel.custom import JSComponent
-from panel.io.resources import BASE_TEMPLATE
+from panel.io.resources import BASE_TEMPLATE, get_dist_path
+from panel.io.server import RootHandler
 from panel.io.state import set_curdoc
-from tornado.web import Application
+from tornado.web import Application, RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 _LOGGERS_OF_CLOSED_TABS = ("asyncio", "bokeh.server.views.ws", "panel.io.document")
@@ -38,6 +39,15 @@ def template_with(head: str, body: str) -> Any:
     return BASE_TEMPLATE.environment.from_string(source, {"our_head": head, "our_body": body})
 
 
+def use_own_style_sheets(document: Any) -> None:
+    """Panel notes where its style sheets are only while it writes a session's HTML.
+
+    A tab that connects after its session has expired gets a new one, for which no HTML is written.
+    Panel would send that tab to the internet for them.
+    """
+    document.template_variables.setdefault("dist_url", get_dist_path())
+
+
 def connection_test(session_context: Any) -> Callable[[], bool]:
     """Tells whether the session's tab is still open. Panel reports that half a minute late."""
     context = weakref.ref(session_context)  # So that a closed session can be freed.
@@ -52,6 +62,20 @@ def connection_test(session_context: Any) -> Callable[[], bool]:
 def tornado_application(server: Any) -> Application:
     """Bokeh checks a websocket's origin, but offers no way to check the Host of every request."""
     return server._tornado
+
+
+def _redirect_with_query(handler: RequestHandler, url: str, *args: Any, **kwargs: Any) -> None:
+    if handler.request.query and "?" not in url:  # The way to a login page has its own query.
+        url = f"{url}?{handler.request.query}"
+    RequestHandler.redirect(handler, url, *args, **kwargs)
+
+
+def keep_the_query_of_the_bare_address() -> None:
+    """Panel leads from / to /app without a link's settings.
+
+    Under `panel serve` we never get hold of the server, and so cannot add a handler of our own.
+    """
+    RootHandler.redirect = _redirect_with_query  # type: ignore[method-assign, assignment]
 
 
 def _is_news(record: logging.LogRecord) -> bool:
