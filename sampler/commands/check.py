@@ -1,14 +1,17 @@
 """Judge chains that are already stored, by this or another program."""
 
 import contextlib
+import numbers
+import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sampler.commands.common import with_notes
 from sampler.errors import InputError, quote
-from sampler.files.text import PathLike
 from sampler.parallel.progress import Progress, reporter
 from sampler.result import Result
 from sampler.schema.table import CHECK_WARMUP, FIELDS
@@ -16,21 +19,38 @@ from sampler.schema.table import CHECK_WARMUP, FIELDS
 MOST_FILES = 256
 
 
-def _paths(files: Sequence[PathLike | list[PathLike]]) -> list[PathLike]:
-    paths: list[PathLike] = []
-    for each in files:
-        if isinstance(each, list | tuple):
-            paths.extend(each)
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _is_one_array(items: Sequence[Any]) -> bool:
+    """Whether a list holds numbers, or rows of one length, and not several files or arrays."""
+    lengths = set()
+    for item in items:
+        if isinstance(item, numbers.Number | np.bool_):
+            lengths.add(0)
+        elif isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim == 1):
+            lengths.add(len(item))
         else:
-            paths.append(each)
-    if not 1 <= len(paths) <= MOST_FILES:
-        raise InputError(f"check takes 1 to {MOST_FILES} files, not {len(paths)}")
-    return paths
+            return False
+    return len(lengths) == 1
+
+
+def _inputs(arguments: Sequence[Any]) -> list[Any]:
+    inputs: list[Any] = []
+    for each in arguments:
+        if isinstance(each, list | tuple) and not _is_one_array(each):
+            inputs.extend(each)
+        else:
+            inputs.append(each)
+    if not 1 <= len(inputs) <= MOST_FILES:
+        raise InputError(f"check takes 1 to {MOST_FILES} files or arrays, not {len(inputs)}")
+    return inputs
 
 
 @with_notes
 def check(
-    *files: PathLike | list[PathLike],
+    *files: Any,
     lattice: Any = None,
     warmup: int | None = None,
     correlators: bool | None = None,
@@ -50,7 +70,8 @@ def check(
     ----------
     *files
         Paths, or lists of them. Several files are several chains of one distribution. Series may
-        be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy.
+        be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy. In place of a path, give
+        draws that are in memory: an array, a dict of arrays, a pandas frame, or ArviZ's DataTree.
     lattice
         The YAML file of an NSL run, whose ensemble does not store the hopping.
     warmup
@@ -88,10 +109,10 @@ def check(
     """
     from sampler.stored.options import Options  # HDF5 is slow to import.
     from sampler.stored.readers import Ignored
-    from sampler.stored.sources import open_source
+    from sampler.stored.sources import open_source, source_in_memory
     from sampler.stored.verdicts import judge_sources
 
-    paths = _paths(files)
+    inputs = _inputs(files)
     given = {
         "correlators": correlators,
         "physics": physics,
@@ -110,7 +131,13 @@ def check(
             raise InputError(f"{role} must be the name of a column, not {quote(column)}")
     options = Options(skipped, settings, partial(reporter, progress), weights, sectors)
     with contextlib.ExitStack() as opened:
-        sources = [open_source(path, lattice, ignored, opened) for path in paths]
+        sources = []
+        for number, each in enumerate(inputs, 1):
+            if _is_path(each):
+                sources.append(open_source(each, lattice, ignored, opened))
+            else:
+                sources.append(source_in_memory(each, f"input {number}", ignored))
+        paths = list(filter(_is_path, inputs))
         if len({Path(path).resolve() for path in paths}) < len(paths):
             raise InputError("a file is given twice, which would count its draws twice")
         if sources[0].fields and (ignored.patterns or weights is not None):

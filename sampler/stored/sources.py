@@ -1,4 +1,4 @@
-"""Which kind of file this is, told by its content, and the chains that it holds."""
+"""Which kind of file or object this is, told by its content, and the chains that it holds."""
 
 import contextlib
 from pathlib import Path
@@ -10,9 +10,11 @@ from sampler.files.ensemble import Stored
 from sampler.files.text import PathLike, located, read_file
 from sampler.nsl import ensemble as nsl
 from sampler.result import Result
-from sampler.saving.finished import read_result
+from sampler.saving.finished import read_result, result_in
 from sampler.stored.ensembles import isle, own
 from sampler.stored.readers import Ignored, SeriesChain, read_series
+from sampler.stored.readers.arviz import is_labelled, read_labelled
+from sampler.stored.readers.memory import read_memory
 
 
 class Source(NamedTuple):
@@ -22,6 +24,16 @@ class Source(NamedTuple):
     fields: list[Stored]
     series: list[SeriesChain]
     result: Result | None = None  # What Ergoscope found when it wrote the file.
+
+
+def source_in_memory(draws: Any, name: str, ignored: Ignored) -> Source:
+    """The tree of one of our runs brings its result along, so that its probes still count."""
+    with located(name):
+        if not is_labelled(draws):
+            return Source(name, [], read_memory(draws, ignored))
+        is_ours = "ergoscope_version" in draws.attrs and "result" in draws.attrs
+        result = result_in(draws.attrs) if is_ours else None
+        return Source(name, [], read_labelled(draws, is_ours, ignored), result)
 
 
 def open_source(

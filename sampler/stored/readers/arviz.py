@@ -1,8 +1,9 @@
-"""ArviZ's netCDF, which Ergoscope's own runs are too: the variables of the group `posterior`."""
+"""ArviZ's netCDF and DataTree, which our own runs are too: the variables of `posterior`."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,40 +16,50 @@ from sampler.stored.readers.ignored import Ignored
 _AXES = ("chain", "draw")
 
 
-def _is_series(variable: Any) -> bool:
+class _Variable(NamedTuple):
+    """Of a file or of xarray. Its values are read only once its size is known to be harmless."""
+
+    values: Any
+    dimensions: tuple[str, ...]
+    attrs: Mapping[str, Any]
+
+
+_Group = dict[str, _Variable]
+
+
+def _is_series(variable: _Variable) -> bool:
     has_axes = all(variable.dimensions.count(axis) == 1 for axis in _AXES)
-    return has_axes and np.dtype(variable.dtype).kind in "biuf"
+    return has_axes and np.dtype(variable.values.dtype).kind in "biuf"
 
 
-def _order(variable: Any) -> list[int]:
+def _order(variable: _Variable) -> list[int]:
     """Its axes, with chain and draw first."""
     first = [variable.dimensions.index(axis) for axis in _AXES]
-    return first + [axis for axis in range(len(variable.shape)) if axis not in first]
+    return first + [axis for axis in range(len(variable.values.shape)) if axis not in first]
 
 
-def _shape(variable: Any) -> tuple[int, ...]:
-    return tuple(variable.shape[axis] for axis in _order(variable))
+def _shape(variable: _Variable) -> tuple[int, ...]:
+    return tuple(variable.values.shape[axis] for axis in _order(variable))
 
 
-def _chains_and_draws(variable: Any) -> tuple[int, ...]:
+def _chains_and_draws(variable: _Variable) -> tuple[int, ...]:
     return _shape(variable)[: len(_AXES)]
 
 
-def _shape_of_a_draw(variable: Any) -> tuple[int, ...]:
+def _shape_of_a_draw(variable: _Variable) -> tuple[int, ...]:
     return _shape(variable)[len(_AXES) :]
 
 
-def _column_names(name: str, variable: Any) -> list[str]:
+def element_names(name: str, shape: tuple[int, ...]) -> list[str]:
     """As in theta[0,1]. A single number keeps its name."""
-    shape = _shape_of_a_draw(variable)
     if not shape:
         return [name]
     return [f"{name}[{','.join(map(str, index))}]" for index in np.ndindex(shape)]
 
 
-def _values(variable: Any) -> Array:
+def _values(variable: _Variable) -> Array:
     """As chain × draw × column, with NaN where netCDF marks a value as missing."""
-    stored = variable[...]
+    stored = np.asarray(variable.values[...])
     marks = variable.attrs
     values = np.asarray(stored, float) * marks.get("scale_factor", 1) + marks.get("add_offset", 0)
     if "_FillValue" in marks:
@@ -57,24 +68,19 @@ def _values(variable: Any) -> Array:
     return values.reshape(*_chains_and_draws(variable), -1)
 
 
-def _statistic(file: Any, names: tuple[str, ...], shape: tuple[int, ...]) -> Array | None:
+def _statistic(stats: _Group, names: tuple[str, ...], shape: tuple[int, ...]) -> Array | None:
     """The first of these that the sampler has recorded, by chain and draw."""
-    stats = file["sample_stats"].variables if "sample_stats" in file.groups else {}
     for name in names:
         if name in stats and _is_series(stats[name]) and _shape(stats[name]) == shape:
             return _values(stats[name])[:, :, 0]
     return None
 
 
-def _read(file: Any, ignored: Ignored) -> list[SeriesChain]:
-    if "posterior" not in file.groups:
-        raise InputError("this HDF5 file has no group `posterior`, as ArviZ's netCDF has")
-    posterior = file["posterior"]
-    is_ours = "ergoscope_version" in file.attrs
+def _read(posterior: _Group, stats: _Group, is_ours: bool, ignored: Ignored) -> list[SeriesChain]:
     variables = {}
     notes = []
-    for name, variable in posterior.variables.items():
-        if name in posterior.dimensions or (is_ours and name == "field") or ignored.covers(name):
+    for name, variable in posterior.items():
+        if (is_ours and name == "field") or ignored.covers(name):
             continue
         if not _is_series(variable):
             notes.append(f"{quote(name)} is left out: it is not real numbers by chain and draw.")
@@ -90,13 +96,13 @@ def _read(file: Any, ignored: Ignored) -> list[SeriesChain]:
     check_size(chains, draws, columns)
     names = []
     for name, variable in variables.items():
-        names += _column_names(name, variable)
+        names += element_names(name, _shape_of_a_draw(variable))
     values = np.concatenate([_values(variable) for variable in variables.values()], axis=2)
     wanted = [column for column, name in enumerate(names) if not ignored.covers(name)]
     names = [names[column] for column in wanted]
     values = values[:, :, wanted]
-    diverged = _statistic(file, ("diverging", "divergences"), (chains, draws))
-    log_density = _statistic(file, ("lp",), (chains, draws))
+    diverged = _statistic(stats, ("diverging", "divergences"), (chains, draws))
+    log_density = _statistic(stats, ("lp",), (chains, draws))
     return [
         SeriesChain(
             "Ergoscope" if is_ours else "ArviZ",
@@ -110,8 +116,47 @@ def _read(file: Any, ignored: Ignored) -> list[SeriesChain]:
     ]
 
 
+def _group_of_file(group: Any) -> _Group:
+    return {
+        name: _Variable(variable, variable.dimensions, variable.attrs)
+        for name, variable in group.variables.items()
+        if name not in group.dimensions
+    }
+
+
 def read_arviz(path: Path, ignored: Ignored) -> list[SeriesChain]:
     with hdf5.open_hdf5(path) as file:
         hdf5.refuse_outside(file)
     with hdf5.reading(), hdf5.open_netcdf(path, phony_dims="access") as file:
-        return _read(file, ignored)
+        if "posterior" not in file.groups:
+            raise InputError("this HDF5 file has no group `posterior`, as ArviZ's netCDF has")
+        stats = _group_of_file(file["sample_stats"]) if "sample_stats" in file.groups else {}
+        is_ours = "ergoscope_version" in file.attrs
+        return _read(_group_of_file(file["posterior"]), stats, is_ours, ignored)
+
+
+def _group_of_xarray(group: Any) -> _Group:
+    """One chain that was selected from several has lost its axis, and gets it back."""
+    variables = {}
+    for name, array in group.data_vars.items():
+        if "chain" not in array.dims:
+            array = array.expand_dims("chain")
+        variables[str(name)] = _Variable(array.variable, array.dims, array.attrs)
+    return variables
+
+
+def is_labelled(draws: Any) -> bool:
+    """Whether these are xarray's, or in the InferenceData of ArviZ before its version 1."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(draws).__mro__}
+    return bool(packages & {"xarray", "arviz"})
+
+
+def read_labelled(draws: Any, is_ours: bool, ignored: Ignored) -> list[SeriesChain]:
+    """A whole tree, or its posterior alone, or one variable of that."""
+    if hasattr(type(draws), "dtype"):
+        draws = draws.to_dataset(name=draws.name or "values")
+    posterior = getattr(draws, "posterior", draws)
+    if "draw" not in getattr(posterior, "dims", ()):
+        raise InputError("it needs a group `posterior` with the dimensions `chain` and `draw`")
+    stats = _group_of_xarray(draws.sample_stats) if hasattr(draws, "sample_stats") else {}
+    return _read(_group_of_xarray(posterior), stats, is_ours, ignored)

@@ -24,7 +24,7 @@ def _stan_setting(text: str, name: str) -> str:
 def _stan_warmup(text: str, table: Table) -> int:
     """How many of the first rows are saved warm-up."""
     end = text.find("# Adaptation terminated")
-    if end >= 0:
+    if end >= 0 and table.lines is not None:
         return int(np.sum(table.lines <= text.count("\n", 0, end)))
     if _stan_setting(text, "algorithm") == "fixed_param":  # It has none, whatever was asked for.
         return 0
@@ -59,10 +59,17 @@ def read_columns(text: str, ignored: Ignored) -> list[SeriesChain]:
     if method not in ("", "sample"):
         raise InputError(f"CmdStan's method {quote(method)} gives no Markov chain; use sample")
     table = read_table(text, from_cmdstan, ignored)
+    warmup = _stan_warmup(text, table) if from_cmdstan or _LOG_DENSITY in table.names else 0
+    return chains_of_table(table, "table", ignored, from_cmdstan, warmup)
+
+
+def chains_of_table(
+    table: Table, program: str, ignored: Ignored, from_cmdstan: bool = False, warmup: int = 0
+) -> list[SeriesChain]:
+    """The first `warmup` rows are no draws."""
     from_stan = from_cmdstan or _LOG_DENSITY in table.names  # Perhaps saved again by R or pandas.
     notes = list(table.notes)
-    draws = np.arange(len(table.lines))
-    warmup = _stan_warmup(text, table) if from_stan else 0
+    draws = np.arange(len(table.values))
     if warmup:
         draws = draws[warmup:]
         notes.append(f"{warmup:,} saved draws of the warm-up were left out.")
@@ -81,12 +88,12 @@ def read_columns(text: str, ignored: Ignored) -> list[SeriesChain]:
     def chain(rows: Array) -> SeriesChain:
         diverged = _column(table, _DIVERGENT, rows)
         return SeriesChain(
-            "CmdStan" if from_stan else "table",
+            "CmdStan" if from_stan else program,
             names,
             values[rows],
             None if diverged is None else int(np.sum(diverged > 0)),
             notes + counted.notes,
-            table.lines[rows],
+            None if table.lines is None else table.lines[rows],
             counters,
             _column(table, _LOG_DENSITY, rows),
         )

@@ -1,17 +1,18 @@
-"""NumPy's .npy. It names no axes, so a note says how they were read."""
+"""An array, or NumPy's .npy. It names no axes, so a note says how they were read."""
 
 import tokenize
 from pathlib import Path
 
 import numpy as np
 
+from sampler.arrays import Array
 from sampler.errors import InputError, quote
 from sampler.stored.readers.chain import SeriesChain, check_size, numbered
 from sampler.stored.readers.counters import find_counters
 from sampler.stored.readers.ignored import Ignored
 
 NPY_SIGNATURE = b"\x93NUMPY"
-_FAR_WIDER = 10  # Times its length. Then the rows of an array are chains, and not draws.
+FAR_WIDER = 10  # Times its length. Then the rows of an array are chains, and not draws.
 
 
 def _axes(shape: tuple[int, ...]) -> tuple[tuple[int, ...], str]:
@@ -21,7 +22,7 @@ def _axes(shape: tuple[int, ...]) -> tuple[tuple[int, ...], str]:
             return (1, draws, 1), "one series"
         case (draws, columns) if draws >= columns:
             return (1, draws, columns), "draw × column"
-        case (chains, draws) if draws >= _FAR_WIDER * chains:
+        case (chains, draws) if draws >= FAR_WIDER * chains:
             return (chains, draws, 1), "chain × draw, since it is far wider than long"
         case (chains, draws, _) if chains <= draws:
             return shape, "chain × draw × column"
@@ -38,6 +39,10 @@ def read_npy(path: Path, ignored: Ignored) -> list[SeriesChain]:
         if "Python objects" in str(error):
             raise InputError("the array holds Python objects, which are never loaded") from None
         raise InputError(f"the array is cut short or damaged ({quote(str(error), 80)})") from None
+    return read_array(stored, ignored)
+
+
+def read_array(stored: Array, ignored: Ignored) -> list[SeriesChain]:
     if stored.dtype.kind not in "biuf":
         raise InputError(f"the array must hold real numbers, not {quote(str(stored.dtype))}")
     shape, reading = _axes(stored.shape)

@@ -20,14 +20,14 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 class Table(NamedTuple):
     names: list[str]
     values: Array
-    lines: Array
+    lines: Array | None  # None unless it was text.
     chains: Array  # Of each row, numbered as they appear.
     notes: list[str]
 
 
-def _plain_name(name: str) -> str:
-    """Without the marks by which R and Stan set their own columns apart."""
-    return name.lower().strip("._")
+def names_chains(name: str) -> bool:
+    """R and Stan set their own columns apart by marks, as in `.chain` and `chain__`."""
+    return name.lower().strip("._") in _CHAIN_NAMES
 
 
 class _Numbers:
@@ -89,7 +89,7 @@ def read_table(text: str, from_cmdstan: bool, ignored: Ignored) -> Table:
     wanted = [i for i, name in enumerate(titles) if not ignored.covers(name) or is_stans_own(name)]
     chain_columns = []
     if not from_cmdstan:
-        named_so = [i for i in wanted if _plain_name(titles[i]) in _CHAIN_NAMES]
+        named_so = [i for i in wanted if names_chains(titles[i])]
         chain_columns = [i for i in named_so if not layout.fractional[i]]
     others = [i for i in wanted if i not in chain_columns]
     kept = [i for i in others if layout.numeric[i]]
