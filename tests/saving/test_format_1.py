@@ -9,6 +9,7 @@ import pytest
 import sampler
 from app.page.learn.lessons import read_lessons
 from sampler.tables import run_tables
+from tests.saving.released import resume_without_repeating
 
 FIXTURES = Path(__file__).parents[1] / "format1"
 OWN = {"model": sampler.Model(lambda x: (x**2).sum() / 2, lambda x: x, 2, name="own")}
@@ -26,7 +27,7 @@ OWN = {"model": sampler.Model(lambda x: (x**2).sum() / 2, lambda x: x, 2, name="
 def test_an_unfinished_run_goes_on(name, settings, unbroken_mean, tmp_path):
     with tarfile.open(FIXTURES / "unfinished.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
-    result = sampler.run(out=tmp_path / f"{name}.nc", resume=True, **settings)
+    result = resume_without_repeating(tmp_path / f"{name}.nc", **settings)
     entry = result.observables.l1_norm
     assert result.settings.steps == 600
     # Other processors round otherwise, and the draws then part.

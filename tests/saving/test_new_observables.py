@@ -11,7 +11,8 @@ import sampler
 from sampler.saving.checkpoints import PartialRun
 from sampler.tables import run_tables
 from sampler.tables.check import check_tables
-from tests.saving.test_release_6d4bb56 import contents, unpack
+from tests.saving.released import contents, resume_without_repeating
+from tests.saving.test_release_6d4bb56 import unpack
 
 FUNCTIONS = {
     "cube": lambda x: x[0] ** 3,
@@ -163,7 +164,7 @@ def test_a_released_unfinished_run_gains_one(killed, tmp_path):
     assert min(saved) > 0
     if killed:
         run_until_killed(out, 1, model=model(*names))
-    sampler.run(model=model(*names), out=out, resume=True)
+    resume_without_repeating(out, model=model(*names))
     assert_as_if_unbroken(out, model(*names), {"total": saved})
 
 

@@ -1,0 +1,43 @@
+"""Runs that commit 8bd9d8d wrote go on with the algorithm with which they began."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import sampler
+from tests.saving import released
+
+FIXTURES = Path(__file__).parents[1] / "release_8bd9d8d"
+WELLS = sampler.Model(
+    lambda x: ((x**2 - 4) ** 2).sum(),
+    lambda x: 4 * x * (x**2 - 4),
+    1,
+    name="wells",
+    hop=lambda x: -x,
+)
+RUNS = [
+    ("toy", {}),
+    ("formula", {}),
+    pytest.param("hop", {"model": WELLS}, marks=pytest.mark.long),
+]
+
+
+@pytest.mark.parametrize("name, given", RUNS)
+def test_a_finished_run_opens_whole_and_grows(name, given, tmp_path):
+    path = released.unpack(FIXTURES, name, tmp_path)
+    released.assert_opens_whole(path, given)
+    released.assert_grows(path, released.next_draws(FIXTURES, name), given)
+
+
+@pytest.mark.parametrize("name, given", RUNS)
+def test_an_unfinished_run_goes_on(name, given, tmp_path):
+    path = released.unpack(FIXTURES, f"{name}_unfinished", tmp_path)
+    released.assert_goes_on(path, released.next_draws(FIXTURES, f"{name}_unfinished"), given)
+
+
+def test_a_run_file_that_names_no_integrator_means_leapfrog(tmp_path):
+    file = FIXTURES / "formula.toml"
+    assert "integrator" not in tomllib.loads(file.read_text("utf-8"))
+    assert sampler.run(file, out=tmp_path / "run.nc").settings.integrator == "leapfrog"
+    released.assert_has_draws(tmp_path / "run.nc", released.next_draws(FIXTURES, "formula.toml"))
