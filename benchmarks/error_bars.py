@@ -17,8 +17,9 @@ from sampler.arrays import Array
 from sampler.schema.table import ALL_SCALES
 from sampler.statistics.history import History
 from sampler.verdict.assessment import assess
-from sampler.verdict.evidence import MIXING, Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Columns, Window, describe
+from sampler.verdict.rule import MIXING
 
 FAR = 3  # Standard errors.
 

@@ -9,18 +9,8 @@ from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
 from sampler.settings.settings import Settings
-from sampler.verdict.evidence import TRAPPED, Check, Facts
-
-# The other checks would need time to notice this, and would blame the run's length meanwhile.
-_NO_JACOBIAN = Check(
-    "Jacobian",
-    value=0,
-    limit=1,
-    verdict=TRAPPED,  # As grave, and no longer run mends it.
-    sentence="The Jacobian is switched off, so this chain samples the wrong distribution.",
-    advice="Switch the Jacobian on again.",
-    is_root_cause=True,
-)
+from sampler.verdict.facts import Facts
+from sampler.verdict.rules.chains import JACOBIAN
 
 
 def _rate(count: float, attempts: int) -> float | None:
@@ -85,8 +75,8 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         lengths=[tally.iterations for tally in tallies],
         acceptance=[acceptance(settings, [tally]).hmc or 0.0 for tally in tallies],
         movement=least_movement(settings, tallies),
-        crossings=_rate(_total(tallies, CROSSINGS), labels),
-        crossings_are=" per component" if labels > 1 else "",
+        crossings=_total(tallies, CROSSINGS) if labels else None,
+        n_labels=labels,
         jumps=settings.jump is not None,
         probes=probes if settings.probes else None,
         scouts=scout_records // SCOUT_RECORDS,
@@ -97,5 +87,5 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         trap_is_certain=remedy.is_certain,
         resonance=_resonance(settings, tallies),
         remarks=[blind_spot] if blind_spot else [],
-        own_checks=[_NO_JACOBIAN] if settings.omits_jacobian else [],
+        own_checks=[JACOBIAN.check(0 if settings.omits_jacobian else 1)],
     )

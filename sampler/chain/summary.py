@@ -17,7 +17,7 @@ from sampler.settings.settings import Settings
 from sampler.statistics.autocorrelation import curve_rule
 from sampler.statistics.views import View, Views, views_by_name
 from sampler.verdict.assessment import Assessment, assess
-from sampler.verdict.evidence import Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import (
     ESTIMATES,
     Columns,
@@ -122,9 +122,10 @@ def assess_chains(
     """Of a family of curves, the one that the settings choose is judged."""
     facts = facts or facts_of(settings, tallies)
     quantities = _numbers(settings, tallies, ranks)
+    of_the_model = model_checks(settings.target, quantities, facts.changes)
     facts = dataclasses.replace(
         facts,
-        own_checks=[*facts.own_checks, *model_checks(settings.target, quantities)],
+        own_checks=[*facts.own_checks, *of_the_model],
         remarks=[*facts.remarks, *_about_the_grid(settings, tallies)],
     )
     for curves in settings.curves:

@@ -19,7 +19,7 @@ from sampler.live.portrait import LivePortrait
 from sampler.live.reserve import Reserve
 from sampler.result import Result, plain
 from sampler.verdict.assessment import Assessment
-from sampler.verdict.checks import ENOUGH_CROSSINGS
+from sampler.verdict.rules import chains as rules
 
 LIVE_BINS = 4096
 _POINTS_PER_SECOND = 1500  # Any faster, and the cloud would show only the last instant.
@@ -152,7 +152,7 @@ class WatchedChain:
             return True
         has_grown = self.tally.iterations >= _GROWTH_THAT_IS_NEWS * analysed
         quoted = self.analysis.crossings  # A few are read one by one, and the verdict quotes them.
-        is_misquoted = crossings != quoted and quoted < ENOUGH_CROSSINGS
+        is_misquoted = crossings != quoted and quoted < rules.CROSSINGS.limit
         return (has_grown or is_misquoted) and not _EARLY_ANALYSES.is_spent
 
     def _analyse(self) -> None:

@@ -10,14 +10,14 @@ from sampler.parallel.progress import Progress, reporter
 from sampler.parallel.workers import Ensemble, Workers
 from sampler.result import Result
 from sampler.settings.settings import Settings
-from sampler.verdict.evidence import MIXING, TOO_SHORT, Check
 from sampler.verdict.quantities import slowest
+from sampler.verdict.rule import MIXING
+from sampler.verdict.rules.chains import FORGETTING
 
 _JUDGED_CHAINS = 4  # At least: the verdict compares chains.
 _LEAST_WARMUP = 60  # The lengths below are multiples of the warm-up, so it must not be tiny.
 _DOUBLINGS = 5  # After 32 times the warm-up, the starts are written with a warning.
 _STREAM = 2  # Their random numbers are not those of a run with the same seed.
-_TAUS_TO_FORGET = 20  # Many short chains can pass together, but each must forget its own start.
 
 
 class Starts(NamedTuple):
@@ -33,12 +33,16 @@ def _summary(ensemble: Ensemble) -> Result:
     """That of a run, with one more check for chains that pass all others."""
     assessment = assess_chains(ensemble.settings, ensemble.tallies)
     slow = slowest(assessment.quantities)
-    needed = _TAUS_TO_FORGET * slow.tau_int
-    if assessment.verdict == MIXING and ensemble.goal < needed:
-        sentence = f"Each chain ran for less than {_TAUS_TO_FORGET} τ_int of {slow.label}."
-        # What to do about it is said by the export, so the check names no length.
-        check = Check("forgetting", ensemble.goal, needed, TOO_SHORT, sentence, growth=math.inf)
-        assessment = dataclasses.replace(assessment, checks=[*assessment.checks, check])
+    # What to do about it is said by the export, so the check names no length.
+    forgetting = FORGETTING.check(
+        ensemble.goal,
+        limit=FORGETTING.limit * slow.tau_int,
+        growth=math.inf,
+        taus=FORGETTING.limit,
+        label=slow.label,
+    )
+    if assessment.verdict == MIXING and not forgetting.passed:
+        assessment = dataclasses.replace(assessment, checks=[*assessment.checks, forgetting])
     return summary_of(ensemble.settings, ensemble.tallies, assessment)
 
 

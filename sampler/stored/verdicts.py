@@ -26,10 +26,22 @@ from sampler.stored.series.repeats import without_padding, without_repeats
 from sampler.stored.series.sectors import suggestions
 from sampler.stored.series.summary import FIELD_LABELS, judge_series, series_of_fields
 from sampler.stored.sources import Source
-from sampler.verdict.evidence import BY_GRAVITY, Check
+from sampler.verdict.rule import BY_GRAVITY, Check
+from sampler.verdict.rules.chains import (
+    AGREEMENT,
+    EXACT,
+    LENGTH,
+    MOVEMENT,
+    PLATEAU,
+    SHORTEST_CHAIN,
+    TAILS,
+)
 
 _NO_PROBE = "No probe was made, so a chain that never left one sector would go unnoticed."
-_CHECKS_OF_SERIES = ("movement", "exact", "length", "tails", "agreement", "plateau")  # Made anew.
+# Of a saved run, these checks are made anew.
+_CHECKS_OF_SERIES = {
+    rule.name for rule in (MOVEMENT, EXACT, SHORTEST_CHAIN, LENGTH, TAILS, AGREEMENT, PLATEAU)
+}
 _OPENING_DRAWS = 50  # Two chains that share so many first draws are twins,
 _TELLING_VALUES = 10  # if so many of those differ. A sign or a stuck chain can match by chance.
 

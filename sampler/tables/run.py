@@ -15,6 +15,7 @@ from sampler.tables.formatting import (
     with_error,
 )
 from sampler.tables.table import Table
+from sampler.verdict.rules import rule_named
 
 MOST_ROWS = 30
 _CORRELATOR_ROWS = 80  # About so many, for all levels together.
@@ -143,12 +144,18 @@ def _mixing_table(result: Result, shown: dict[str, Result]) -> Table:
     return Table(heads, rows, (_MIXING_KEY,))
 
 
+def limit_of(check: Result, digits: int = 4) -> str:
+    """With the side on which the check passes, as in "≤ 4"."""
+    rule, limit = rule_named(check.name), number(check.limit, digits)
+    return f"{rule.side.sign} {limit}" if rule else limit
+
+
 def _checks(result: Result) -> Table:
     rows = [
         [
             check.name,
             number(check.value),
-            number(check.limit),
+            limit_of(check),
             "passed" if check.passed else "FAILED",
         ]
         for check in result.checks
@@ -157,7 +164,7 @@ def _checks(result: Result) -> Table:
     notes = [sentence for sentence in failed if sentence not in result.reason]
     if result.verdict == "mixing":
         notes.append(_NO_PROOF)
-    return Table(["Check", "Value", "Limit", ""], rows, tuple(notes))
+    return Table(["Check", "Value", "Passes if", ""], rows, tuple(notes))
 
 
 def _correlator_table(result: Result) -> Table:

@@ -6,7 +6,7 @@ from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.tuning.measurement import Measured, measure
 from sampler.verdict.assessment import Assessment
-from sampler.verdict.evidence import MIXING, TOO_SHORT
+from sampler.verdict.rule import MIXING, TOO_SHORT
 
 
 def _looks_reliable(plain: Assessment) -> bool:

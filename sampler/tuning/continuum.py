@@ -11,7 +11,7 @@ from sampler.schema.table import PLAIN_HMC, POINTS_LIMIT
 from sampler.settings.settings import Settings
 from sampler.tuning.measurement import Measured, measure
 from sampler.tuning.study import Study, fit_points, size_of
-from sampler.verdict.evidence import STUCK
+from sampler.verdict.rule import STUCK
 
 # No affordable length resolves a frozen chain, so these are shorter than a scan's. Unless the user
 # gives a length, each chain runs for this long at first,

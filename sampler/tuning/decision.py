@@ -11,7 +11,7 @@ from sampler.rounding import significant
 from sampler.schema.table import PLAIN_HMC
 from sampler.settings.resolution import all_observables
 from sampler.settings.settings import Settings
-from sampler.verdict.evidence import MIXING, STUCK, TOO_SHORT, TRAPPED
+from sampler.verdict.rule import MIXING, STUCK, TOO_SHORT, TRAPPED
 
 RADIAL = "radial"  # Production codes have this update, so the decision always answers for it.
 

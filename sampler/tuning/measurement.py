@@ -9,7 +9,7 @@ from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.settings.settings import Settings
 from sampler.verdict.assessment import Assessment
-from sampler.verdict.evidence import MIXING, TOO_SHORT, TRAPPED
+from sampler.verdict.rule import MIXING, TOO_SHORT, TRAPPED
 
 # Unless the user gives a length, each chain runs for this long at first,
 _SECONDS_PER_CHAIN, _LEAST_STEPS, _MOST_STEPS = 1.2, 300, 200_000

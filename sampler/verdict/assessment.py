@@ -7,8 +7,10 @@ from typing import Any
 
 from sampler.verdict import bias, checks, comparison
 from sampler.verdict.conclusion import conclude, gravest
-from sampler.verdict.evidence import MIXING, TOO_SHORT, TRAPPED, Check, Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
+from sampler.verdict.rule import MIXING, Check
+from sampler.verdict.rules.chains import SAMPLES_IN_EACH_CHAIN
 
 Test = Callable[[Facts, Sequence[Quantity]], Check | None]
 
@@ -18,6 +20,7 @@ _ALL_CHECKS: tuple[Test, ...] = (
     checks.movement,
     checks.exact,
     checks.crossings,
+    checks.shortest_chain,
     checks.length,
     checks.tails,
     checks.probes,
@@ -32,35 +35,14 @@ _CHECKS_OF_ONE: tuple[Test, ...] = (
     checks.exact,
     checks.probes,
     checks.agreement,
-    partial(checks.length, fewest=25),
+    checks.shortest_chain,
+    partial(checks.length, fewest=SAMPLES_IN_EACH_CHAIN),
 )
-
-_STEADY_CROSSING_RATE = 3e-4  # For each draw.
-_CREDIT_FOR_A_JUMP = 1  # Its first crossing may be just ahead, so it counts already.
-_LEAKS_OF_HMC = 3  # So many crossings happen by luck in a chain that is trapped, so they do not.
-
-
-def _crosses_steadily(facts: Facts) -> bool:
-    """Then time will mend whatever is wrong."""
-    if facts.crossings is None:
-        return False
-    if facts.jumps:
-        counted = facts.crossings + _CREDIT_FOR_A_JUMP
-    else:
-        counted = facts.crossings - _LEAKS_OF_HMC
-    return counted > _STEADY_CROSSING_RATE * facts.draws
 
 
 def _checked(facts: Facts, quantities: Sequence[Quantity], tests: Sequence[Test]) -> list[Check]:
-    found = list(facts.own_checks)
-    for test in tests:
-        check = test(facts, quantities)
-        if check is None:
-            continue
-        if check.verdict == TRAPPED and _crosses_steadily(facts):
-            check = check._replace(verdict=TOO_SHORT)
-        found.append(check)
-    return found
+    found = [*facts.own_checks, *(test(facts, quantities) for test in tests)]
+    return [check for check in found if check and check.is_listed]
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 from sampler.rounding import significant
-from sampler.verdict.evidence import Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity
+from sampler.verdict.rules.chains import AGREEMENT, SIGNIFICANT
 
-SIGNIFICANT = 4.0  # Standard errors.
 NEGLIGIBLE_WEIGHT = 0.01
-AGREEING_R_HAT = 1.05
 _EXACT_ACCURACY = 2e-4  # Relative; that of the coarsest quadrature.
 _LIKELY = 3.0  # Standard errors that are enough once another mean is proven wrong.
 _RESOLVED = 2.0  # Standard errors, from which the scouts' estimate of a bias is worth quoting.
@@ -76,7 +75,7 @@ def missed_weight(facts: Facts, quantities: Sequence[Quantity]) -> float | None:
     if not facts.probes:
         return None
     bounds = [weight_behind(quantity) for quantity in those_off(quantities)]
-    a_chain_stayed = facts.crossings is not None and facts.crossings < len(facts.lengths)
+    a_chain_stayed = facts.changes and facts.changes.for_each_label < len(facts.lengths)
     outflow = facts.share_elsewhere if a_chain_stayed else 0.0
     return max([outflow / (1 + outflow), *bounds])
 
@@ -103,7 +102,7 @@ def _describe_bound(quantity: Quantity) -> str:
 
 
 def _is_doubtful(quantity: Quantity) -> bool:
-    return quantity.r_hat > AGREEING_R_HAT or miss_of_exact(quantity) > SIGNIFICANT
+    return quantity.r_hat > AGREEMENT.limit or miss_of_exact(quantity) > SIGNIFICANT
 
 
 def _worst_of_each_name(quantities: Sequence[Quantity], off: Sequence[Quantity]) -> list[Quantity]:
@@ -126,7 +125,7 @@ def explain(facts: Facts, quantities: Sequence[Quantity]) -> list[str]:
     if not all_off and missed < NEGLIGIBLE_WEIGHT:
         return [
             f"The probes found about {100 * missed:.1g}% of the weight in sectors that were hardly "
-            "visited. They show no mean that this moves beyond its error."
+            "visited. They are too few to tell which means that moves."
         ]
     off, doubtful, unharmed = [], [], []
     for quantity in _worst_of_each_name(quantities, all_off):

@@ -6,22 +6,13 @@ from typing import NamedTuple
 
 from sampler.rounding import in_digits
 from sampler.verdict.bias import NEGLIGIBLE_WEIGHT
-from sampler.verdict.evidence import MIXING, TOO_SHORT, TRAPPED, Check
 from sampler.verdict.quantities import ROUNDING, Quantity
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.chains import OTHER_SIDE
 
-NAME = "other side"
-# In standard errors. A display looks thousands of times, and so meets rarer gaps than one run does.
-CLEAR_GAP = 4.5
+CLEAR_GAP = OTHER_SIDE.limit
 # Relative. A sign that never changed has no error bar, yet may miss 1% of the weight unblamed.
 _ERROR_OF_A_CONSTANT = 2 * NEGLIGIBLE_WEIGHT / CLEAR_GAP
-
-NO_YARDSTICK = Check(
-    NAME,
-    math.nan,
-    CLEAR_GAP,
-    MIXING,
-    "The other side is not mixing, so the two sides cannot be compared.",
-)
 
 
 class Gap(NamedTuple):
@@ -54,21 +45,16 @@ def gaps_between(own: Sequence[Quantity], others: Sequence[Quantity]) -> list[Ga
 def other_side(gaps: Sequence[Gap], better_sampler: str | None) -> Check:
     """A gap does not say which side is wrong, unless the other is known to be the better one."""
     if not gaps:
-        return NO_YARDSTICK
+        no_yardstick = "The other side is not mixing, so the two sides cannot be compared."
+        return OTHER_SIDE.check(math.nan, agreement=no_yardstick)
     size, here, there = gaps[0]
-    if size <= CLEAR_GAP:
-        sentence = f"The two sides' means differ by at most {size:.1f} standard errors."
-        return Check(NAME, size, CLEAR_GAP, MIXING, sentence)
-    if better_sampler:
-        sentence = (
-            f"Its ⟨{here.label}⟩ is {in_digits(here.mean)}, where {better_sampler} mixes and finds "
-            f"{in_digits(there.mean)} ± {_error(there):.2g}."
-        )
-        return Check(NAME, size, CLEAR_GAP, TRAPPED, sentence)
-    sentence = (
-        f"The two sides disagree by {size:,.0f} standard errors: ⟨{here.label}⟩ is "
-        f"{in_digits(here.mean)} here and {in_digits(there.mean)} there. "
-        "At least one of them is wrong."
+    return OTHER_SIDE.check(
+        size,
+        is_clear=better_sampler is not None,
+        agreement=f"The two sides' means differ by at most {size:.1f} standard errors.",
+        label=here.label,
+        here=in_digits(here.mean),
+        there=in_digits(there.mean),
+        error=_error(there),
+        better_sampler=better_sampler,
     )
-    advice = "Trust neither side yet. Let both run, or give one of them another update."
-    return Check(NAME, size, CLEAR_GAP, TOO_SHORT, sentence, advice=advice)

@@ -7,11 +7,22 @@ from typing import Any
 from sampler.rounding import significant
 from sampler.verdict import bias
 from sampler.verdict.checks import with_exact_means
-from sampler.verdict.evidence import BY_GRAVITY, MIXING, STUCK, TOO_SHORT, TRAPPED, Check, Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity
+from sampler.verdict.rule import (
+    BY_GRAVITY,
+    CROSS_BARRIERS,
+    MIXING,
+    RUN_LONGER,
+    STUCK,
+    TOO_SHORT,
+    Check,
+)
+from sampler.verdict.rules.chains import CROSSINGS, LENGTH
 
 _SAFETY = 2  # A short run underrates its own τ_int.
 _MOST_LISTED = 6
+_WORDED_FOR_EACH_RUN = ("", RUN_LONGER, CROSS_BARRIERS)
 
 
 def gravest(checks: Sequence[Check]) -> Check:
@@ -40,7 +51,7 @@ def _one_of_each_name(quantities: Sequence[Quantity]) -> list[Quantity]:
 
 def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check]) -> str:
     values = {check.name: check.value for check in checks}
-    samples = significant(values["length"], 2)
+    samples = significant(values[LENGTH.name], 2)
     sentences = [f"No check finds a problem in these {samples:,.0f} independent samples."]
     if facts.probes is None:
         sentences.append("No probe was made.")
@@ -54,15 +65,14 @@ def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[
     return " ".join(sentences)
 
 
-def _needs_the_remedy(facts: Facts, verdict: str, failed: Sequence[Check]) -> bool:
-    names = {check.name for check in failed}
-    if verdict in (MIXING, STUCK):
+def _needs_a_better_update(facts: Facts, verdict: str, failed: Sequence[Check]) -> bool:
+    if verdict == STUCK:
         return False
     if facts.trap_is_certain:
         return True
     if facts.resonance:  # It alone can make the means wrong, and the probes then move them.
-        return "crossings" in names
-    return verdict == TRAPPED or "crossings" in names or "probes" in names
+        return any(check.name == CROSSINGS.name for check in failed)
+    return any(check.remedy == CROSS_BARRIERS for check in failed)
 
 
 def _listed(quantities: Sequence[Quantity]) -> str:
@@ -128,12 +138,12 @@ def conclude(
     advice = []
     if verdict != STUCK:
         advice += bias.explain(facts, [each for each in quantities if each.has_variance])
-    advice += [check.advice for check in failed if check.advice]
+    advice += [check.remedy for check in failed if check.remedy not in _WORDED_FOR_EACH_RUN]
     better_update = None
     if failed and not root_causes:
         if facts.resonance:
             advice.append(facts.resonance)
-        if facts.remedy and _needs_the_remedy(facts, verdict, failed):
+        if facts.remedy and _needs_a_better_update(facts, verdict, failed):
             advice.append(facts.remedy)
             better_update = facts.better_update
     return {

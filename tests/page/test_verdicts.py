@@ -8,7 +8,7 @@ import pytest
 
 from app.page.explore.readouts import readout
 from sampler.verdict.assessment import Assessment
-from sampler.verdict.evidence import Check
+from sampler.verdict.rule import Check
 from tests.page.sides import linked, run_to, started
 
 

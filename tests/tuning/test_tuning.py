@@ -14,7 +14,7 @@ from sampler.settings.resolution import resolve
 from sampler.tuning.comparison import _held_against_the_updates
 from sampler.tuning.measurement import Measured
 from sampler.verdict.assessment import assess
-from sampler.verdict.evidence import Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Columns, describe
 from tests.support import ALLOWED_MISS, history_of, miss
 

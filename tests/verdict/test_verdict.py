@@ -8,7 +8,7 @@ from sampler.live.watched import WatchedChain
 from sampler.statistics.history import History
 from sampler.tables import run_tables
 from sampler.verdict.assessment import assess
-from sampler.verdict.evidence import Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Columns, describe
 from tests.support import ALLOWED_MISS, miss, warm_chain
 
@@ -44,6 +44,20 @@ def test_only_a_mixing_result_says_that_its_checks_are_no_proof(settings, times)
     assert result._repr_html_().count("does not prove") == times
 
 
+@pytest.mark.parametrize("steps", [1000, 2500, 3500])
+def test_a_jump_that_never_crosses_earns_no_credit(steps):
+    settings = {"beta": 0.2, "sigma_r": 0.01, "n_md": 60, "chains": 1, "start": "central"}
+    result = sampler.run(steps=steps, seed=3, **settings)
+    assert (result.crossings, result.verdict) == (0, "trapped")
+
+
+def test_many_components_that_each_cross_seldom_only_need_time():
+    settings = {"beta": 1.63, "dim": 62, "update": "site-radial", "start": "central"}
+    result = sampler.run(steps=3000, seed=438, **settings)
+    assert result.crossings > 100
+    assert result.verdict == "too-short"
+
+
 def test_a_wrong_correlator_is_an_alarm():
     settings = {"model": "two-site", "n_t": 40, "n_md": 200, "start": "central", "chains": 1}
     result = sampler.run(sigma_r=0, correlators=True, steps=15_000, **settings)
@@ -67,9 +81,10 @@ def test_no_crossing_is_no_fault():
         (0, 736, 7, "too-short"),  # As on a cold ring whose phi_squared was 11% off.
         (3, 736, 7, "too-short"),
         (50, 736, 7, "mixing"),
-        (0, 5000, 7, "mixing"),
-        (0, 5000, 48, "too-short"),
-        (0, 5000, 60, "trapped"),
+        (0, 30_000, 1, "mixing"),  # Under one of the 20,000 draws belongs there.
+        (0, 5000, 7, "too-short"),  # These would be 28, and could move a mean by 5 errors.
+        (10, 5000, 7, "mixing"),
+        (0, 5000, 48, "trapped"),
     ],
 )
 def test_few_crossings_pass_only_if_the_probes_rule_out_weight_elsewhere(

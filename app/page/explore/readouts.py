@@ -26,6 +26,7 @@ from sampler.tables.formatting import (
     update_title,
     with_error,
 )
+from sampler.tables.run import limit_of
 
 _MOST_MOVES = 4
 _LEAST_HOT_GAIN = 4.0  # In H. HMC has about that much by chance, so such a path stays cool.
@@ -46,7 +47,7 @@ def describe_check(check: Result) -> CheckView:
     return {
         "name": check.name[0].upper() + check.name[1:],
         "value": number(check.value, 3),
-        "limit": f"limit {number(check.limit, 3)}",
+        "limit": f"needs {limit_of(check, 3)}",
         "state": state,
         "sentence": check.sentence,
     }

@@ -8,9 +8,9 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.models.target import Target
 from sampler.nsl.rounding import rounding_error, rounding_warnings
-from sampler.verdict.evidence import MIXING, TRAPPED, Check
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.stored import ACTION
 
-_TOLERANCE = 1e-6  # Relative to the number of components, of which S is the order.
 _ROUNDING = 1e-16  # No closer agreement is claimed.
 
 
@@ -24,7 +24,7 @@ class ActionAudit:
 
     @property
     def limit(self) -> float:
-        return _TOLERANCE * self.target.dimension
+        return ACTION.limit * self.target.dimension
 
     def add(self, stored: Array, ours: Array) -> None:
         known = ~np.isnan(stored)
@@ -52,14 +52,15 @@ class ActionAudit:
     def checks(self) -> list[Check]:
         if not self.compared:
             return []
-        if not self.wrong:
-            sentence = f"The stored actions equal ours to {max(self.largest, _ROUNDING):.0e}."
-            return [Check("action", self.largest, self.limit, MIXING, sentence)]
-        sentence = (
-            f"The stored action (actVal) differs from ours by up to {self.largest:.3g}, in "
-            f"{self.wrong:,} of {self.compared:,} configurations: {'; or '.join(self._causes())}."
+        check = ACTION.check(
+            self.largest,
+            limit=self.limit,
+            agreement=max(self.largest, _ROUNDING),
+            wrong=self.wrong,
+            compared=self.compared,
+            causes="; or ".join(self._causes()),
         )
-        return [Check("action", self.largest, self.limit, TRAPPED, sentence, is_root_cause=True)]
+        return [check]
 
     def advice(self) -> list[str]:
         """A chain that rounding has halted can still hold the right action of its start."""

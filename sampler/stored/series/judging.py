@@ -26,8 +26,9 @@ from sampler.stored.series.late import LateColumn
 from sampler.stored.series.sectors import SectorColumn
 from sampler.stored.series.summary import describe_series, least_movement, summarise_series
 from sampler.stored.series.weights import linearised, unweighted_checks, weights_check
-from sampler.verdict.evidence import Check, Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, withhold
+from sampler.verdict.rule import Check
 
 UNIT = "draws"
 _MOST_PLOTTED = 50
@@ -267,7 +268,7 @@ def judge_draws(
                 entry[key] *= scale
     if sectors:
         summary["crossings"] = sectors.crossings
-        summary["crossing_rate"] = sectors.crossings / sectors.draws
+        summary["crossing_rate"] = sectors.crossings / sum(sectors.lengths)
         all_factors = np.concatenate(factors) if weights else None
         views[sectors.name] = _view_of_sectors(sectors.name, chains, cuts, all_factors)
     return Judged(summary, Views(views, UNIT, cuts), left_out)

@@ -9,15 +9,14 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.errors import quote
 from sampler.statistics.autocorrelation import lagged_products
-from sampler.verdict.evidence import TRAPPED, Check
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.stored import AXES, INTERLEAVING
 
 _FEWEST_ROUNDS = 8  # Draws of each interleaved chain.
 _NOISE = 5.0  # Standard errors of a correlation.
 _CLEAR_PEAK = 0.1  # Of ρ(t), over both its neighbours.
 _UNRELATED = 0.15  # The directions of an oscillation's steps correlate by about 0.3.
-_DISAGREEING_R_HAT = 1.1
 _FEWEST_STEPS = 16  # Fewer chains than this are no steps that were mistaken for chains.
-_IN_STEP = 3.0  # The variance of the chains' mean step, over that for independent chains.
 _FEWEST_LAGS = 4  # The first peak can be at lag 2, and needs a neighbour on each side.
 _SAME_HEIGHT = 1e-3  # Peaks that differ by less are equal, even without noise.
 _HUGE_R_HAT = 1e6  # Beyond it, a chain's own spread is only rounding.
@@ -80,14 +79,11 @@ def interleaved(names: Sequence[str], chains: Sequence[Array], notes: list[str])
         return None
     r_hat, period, name = max(found)
     seen = f"The rows look interleaved, as if {period:,} chains took turns"
-    remedy = "Tell them apart by a column `chain`, or save an array of chain × draw × column."
-    if r_hat > _DISAGREEING_R_HAT:
-        shown = f"{r_hat:.3g}" if r_hat < _HUGE_R_HAT else "∞"
-        sentence = f"{seen}, and those disagree on {quote(name)}: R̂ = {shown}. {remedy}"
-        return Check("interleaving", r_hat, _DISAGREEING_R_HAT, TRAPPED, sentence, math.inf)
-    if period > 2:  # One chain with a slow and an antithetic mode looks like two.
-        notes.append(f"{seen}. τ_int counts the rows of all of them. {remedy}")
-    return None
+    shown = f"{r_hat:.3g}" if r_hat < _HUGE_R_HAT else "∞"
+    check = INTERLEAVING.check(r_hat, seen=seen, column=quote(name), r_hat=shown)
+    if check.passed and period > 2:  # One chain with a slow and an antithetic mode looks like two.
+        notes.append(f"{seen}. τ_int counts the rows of all of them. {INTERLEAVING.remedy}")
+    return check
 
 
 def in_step(names: Sequence[str], chains: Sequence[Array]) -> Check | None:
@@ -99,12 +95,5 @@ def in_step(names: Sequence[str], chains: Sequence[Array]) -> Check | None:
     # The variance that the mean step would have if the chains were independent.
     alone = steps.var(axis=1).mean(axis=0) / len(chains)
     ratios = steps.mean(axis=0).var(axis=0) / np.where(alone > 0, alone, np.inf)
-    if ratios.max() <= _IN_STEP:
-        return None
     worst = names[int(ratios.argmax())]
-    sentence = (
-        f"The {len(chains):,} chains move in step in {quote(worst)}, so the axes are ambiguous: "
-        "these may be steps, and their draws walkers. If so, exchange the first two axes. If not, "
-        "the chains share random numbers or a warm-up."
-    )
-    return Check("axes", ratios.max(), _IN_STEP, TRAPPED, sentence, math.inf)
+    return AXES.check(ratios.max(), chains=len(chains), column=quote(worst))

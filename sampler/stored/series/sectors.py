@@ -1,6 +1,5 @@
 """A stored column that labels sectors once it is rounded, as a measured topological charge does."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,8 +8,9 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
-from sampler.verdict.checks import ENOUGH_CROSSINGS
-from sampler.verdict.evidence import MIXING, TOO_SHORT, TRAPPED, Check
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.stored import SECTORS
+from sampler.verdict.sectors import Changes, check_changes
 
 _USUAL_NAME = re.compile(
     r"(q|q_?top\w*|q_(clover|clov|flow|wilson)|top|topo(log\w*)?|top[a-z]*[ _.-]?(q|charge)"
@@ -21,7 +21,6 @@ _LARGEST_LABEL = 1000
 _WINDOW = 0.1  # Draws are counted within this distance of a sector's centre, and of its borders.
 _PEAK = 2  # So many times more must lie at its centre. Noise of up to 0.3 still allows that.
 _ARRIVED = 0.25  # A chain has reached a sector once it is this close to the centre.
-_DRAWS_TO_TELL_FROZEN = 100
 
 
 def suggestions(names: Sequence[str]) -> list[str]:
@@ -70,7 +69,7 @@ class SectorColumn(NamedTuple):
     name: str
     crossings: int
     changes: int  # Of the rounded value, with those that are only noise.
-    draws: int
+    lengths: Sequence[int]  # Of the chains.
 
     @classmethod
     def of(cls, name: str, chains: Sequence[Array]) -> "SectorColumn":
@@ -85,7 +84,7 @@ class SectorColumn(NamedTuple):
         centres = _centres(draws)
         crossings = sum(_changes(_arrivals(values, centres)) for values in chains)
         changes = sum(_changes(np.round(values)) for values in chains)
-        return cls(name, crossings, changes, len(draws))
+        return cls(name, crossings, changes, [len(values) for values in chains])
 
     def notes(self) -> list[str]:
         notes = [f"The column {quote(self.name)} labels the sectors, once it is rounded."]
@@ -98,21 +97,16 @@ class SectorColumn(NamedTuple):
         return notes
 
     def check(self) -> Check:
-        count, limit = self.crossings, ENOUGH_CROSSINGS
-        column = f"The column {quote(self.name)}"
-        if count >= limit:
-            return Check(
-                "sectors", count, limit, MIXING, f"{column} changes sector {count:,} times."
-            )
-        advice = ""
-        if self.changes >= limit:
-            advice = (
+        remedy = ""
+        if self.changes >= SECTORS.limit:
+            remedy = (
                 f"If the peaks of {quote(self.name)} are blurred or lie between whole numbers, "
                 "smooth the fields more, or divide the column by the distance between its peaks."
             )
-        if count == 0 and self.draws >= _DRAWS_TO_TELL_FROZEN:
-            sentence = f"{column} is never seen to change sector, so other sectors may be missed."
-            return Check("sectors", count, limit, TRAPPED, sentence, math.inf, advice)
-        times = "once" if count == 1 else f"{count} times"
-        sentence = f"{column} changes sector only {times}, too seldom to weigh the sectors."
-        return Check("sectors", count, limit, TOO_SHORT, sentence, limit / max(count, 1), advice)
+        return check_changes(
+            SECTORS,
+            Changes(self.crossings, self.lengths),
+            others_have_weight=True,  # The user says so, by naming the column.
+            remedy=remedy,
+            who=f"The sector of the column {quote(self.name)}",
+        )

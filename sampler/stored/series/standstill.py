@@ -10,14 +10,12 @@ from sampler.errors import quote
 from sampler.stored.readers import SeriesChain
 from sampler.stored.series.columns import holds_a_model, listed
 from sampler.stored.series.repeats import FEWEST_STAYS, are_whole, stays
-from sampler.verdict.evidence import STUCK, TOO_SHORT, TRAPPED, Check
+from sampler.verdict.rule import Check
+from sampler.verdict.rules import stored as rules
+from sampler.verdict.sectors import Changes, check_changes
 
 _FEWEST_DRAWS = 30  # A shorter chain may stand still by chance, and is too short anyway.
-_MOST_DIVERGED = 0.5
-_FEWEST_CHANGES = 10  # Of a whole number. With fewer, the weights of its values are unknown.
-# A stay stands out if it is so many times longer than the fourth longest of its column. That lets
-# three such stays be seen, and chance hardly reaches a ratio of four.
-_RANK, _STANDS_OUT = 4, 10
+_RANK = 4  # A stay is compared with the fourth longest of its column.
 _NEGLIGIBLE_SHARE = 0.01  # Of a chain's draws.
 
 
@@ -25,17 +23,10 @@ def _in_chain(number: int, chains: Sequence[SeriesChain]) -> str:
     return f" in chain {number + 1}" if len(chains) > 1 else ""
 
 
-def diverged(chains: Sequence[SeriesChain]) -> Check | None:
-    """Generated quantities can be random while the sampler itself gets nowhere."""
+def diverged(chains: Sequence[SeriesChain]) -> Check:
     shares = [min((chain.divergences or 0) / len(chain.values), 1) for chain in chains]
     worst = int(np.argmax(shares))
-    if shares[worst] <= _MOST_DIVERGED:
-        return None
-    sentence = (
-        f"{shares[worst]:.0%} of the transitions{_in_chain(worst, chains)} diverged. "
-        "Use a smaller step size, or other parameters for the model."
-    )
-    return Check("divergences", shares[worst], _MOST_DIVERGED, STUCK, sentence, math.inf)
+    return rules.DIVERGENCES.check(shares[worst], where=_in_chain(worst, chains))
 
 
 def _constant_columns(chain: SeriesChain) -> list[str]:
@@ -57,12 +48,8 @@ def sampler_at_rest(chains: Sequence[SeriesChain]) -> Check | None:
         at_rest = np.ptp(chain.log_density[-len(chain.values) :]) == 0
         names = [name for name in _constant_columns(chain) if name != "lp__"]
         if at_rest and names:
-            sentence = (
-                f"{_never_change(names)}{_in_chain(number, chains)}, and neither does "
-                "the log density: the sampler does not move. If that is meant, as with "
-                "fixed_param, leave the constant columns out with --ignore."
-            )
-            return Check("constant columns", len(names), 0, STUCK, sentence, math.inf)
+            never_change = _never_change(names) + _in_chain(number, chains)
+            return rules.CONSTANT_COLUMNS.check(len(names), never_change=never_change)
     return None
 
 
@@ -86,12 +73,11 @@ def frozen(chains: Sequence[SeriesChain], notes: list[str]) -> Check | None:
         notes.append(f"{_never_change(constants)}. A constant has no error or τ_int.")
     if not charges:
         return None
-    sentence = (
-        f"{_never_change(charges)}{' within a chain' if len(chains) > 1 else ''}. A constant whole "
-        "number may be a frozen charge, whose other values the draws miss. If it is a setting or a "
-        "label, leave it out with --ignore."
-    )
-    return Check("frozen", len(charges), 0, TRAPPED, sentence, math.inf)
+    never_change = _never_change(charges)
+    if len(chains) > 1:
+        never_change += " within a chain"
+    changes = Changes(0, [len(chain.values) for chain in chains])
+    return check_changes(rules.FROZEN, changes, others_have_weight=True, never_change=never_change)
 
 
 def nearly_frozen(chains: Sequence[SeriesChain]) -> Check | None:
@@ -101,15 +87,18 @@ def nearly_frozen(chains: Sequence[SeriesChain]) -> Check | None:
     changes = sum(np.count_nonzero(np.diff(chain.values, axis=0), axis=0) for chain in chains)
     seldom = []
     for column, count in enumerate(np.ravel(changes)):
-        is_seldom = 0 < count < _FEWEST_CHANGES
+        is_seldom = 0 < count < rules.CHANGES.limit
         if is_seldom and all(are_whole(chain.values[:, column]) for chain in chains):
             seldom.append((int(count), chains[0].names[column]))
     if not seldom or max(len(chain.values) for chain in chains) < _FEWEST_DRAWS:
         return None
     count, name = min(seldom)
-    times = "once" if count == 1 else f"{count} times"
-    sentence = f"The column {quote(name)} changes only {times}, like a charge that is freezing."
-    return Check("changes", count, _FEWEST_CHANGES, TOO_SHORT, sentence, _FEWEST_CHANGES / count)
+    return check_changes(
+        rules.CHANGES,
+        Changes(count, [len(chain.values) for chain in chains]),
+        others_have_weight=False,  # It may count a rare event, and not be a charge.
+        who=f"The column {quote(name)}",
+    )
 
 
 def _is_telling(visited: Array) -> bool:
@@ -128,7 +117,7 @@ def long_stay(chains: Sequence[SeriesChain]) -> Check | None:
             if not _is_telling(column[starts]):
                 continue
             usual = np.sort(lengths)[-_RANK:].min()
-            limit = max(_STANDS_OUT * usual, _NEGLIGIBLE_SHARE * len(column))
+            limit = max(rules.LONGEST_STAY.limit * usual, _NEGLIGIBLE_SHARE * len(column))
             start = starts[lengths.argmax()]
             length = lengths.max()
             if length <= limit:
@@ -137,11 +126,12 @@ def long_stay(chains: Sequence[SeriesChain]) -> Check | None:
                 f"The column {quote(name)}{_in_chain(number, chains)} stays at "
                 f"{column[start]:.6g} for a stretch of {length:,} draws, from {chain.place(start)}"
             )
-            if start + length == len(column):
-                sentence = f"{seen} to the end. The sampler got stuck, or these rows are padding."
-                found.append(Check("longest stay", length, limit, STUCK, sentence, math.inf))
-            else:  # It got away again, so a longer run gives the stay its right weight.
-                sentence = f"{seen} on."
-                growth = length / limit
-                found.append(Check("longest stay", length, limit, TOO_SHORT, sentence, growth))
+            lasts_to_the_end = start + length == len(column)
+            # If it got away again, a longer run gives the stay its right weight.
+            growth = math.inf if lasts_to_the_end else length / limit
+            found.append(
+                rules.LONGEST_STAY.check(
+                    length, limit=limit, is_clear=lasts_to_the_end, growth=growth, stay=seen
+                )
+            )
     return max(found, key=lambda check: check.growth, default=None)

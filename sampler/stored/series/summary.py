@@ -12,7 +12,7 @@ from sampler.statistics.views import Views, views_by_name
 from sampler.stored.options import Options
 from sampler.stored.reading import Judged, Series, piece_length, pooled_sample
 from sampler.verdict.assessment import assess
-from sampler.verdict.evidence import Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Columns, Quantity, describe
 
 FIELD_LABELS = {"l1_norm": "Σ|φ|", "phi_radius": "|Φ|", "phi_squared": "|Φ|²", "action": "Re S"}

@@ -9,12 +9,11 @@ from sampler.errors import InputError, quote
 from sampler.statistics.history import History
 from sampler.stored.options import Options
 from sampler.verdict import checks
-from sampler.verdict.evidence import MIXING, TOO_SHORT, Check, Facts
+from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Columns, describe
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.stored import UNWEIGHTED, WEIGHTS
 
-# Of ⟨w⟩. Up to this, the ratio is nearly linear in its fluctuations. For independent draws and
-# positive weights it asks for an effective 100 of them, by Kish's formula.
-_LARGEST_RELATIVE_ERROR = 0.1
 _ROUNDING = 1e-12  # Of a sum of weights, relative to the sum of their sizes.
 
 
@@ -40,23 +39,15 @@ def unweighted_checks(
 ) -> list[Check]:
     """Noisy weights make any series look fast, so the stored values must mix by themselves too."""
     quantities = describe(Columns(list(labels), list(labels.values()), histories, options.window))
-    failed = []
-    for test in (checks.length, checks.agreement, checks.plateau):
-        check = test(facts, quantities)
-        if check and not check.passed:
-            failed.append(check._replace(name=f"unweighted {check.name}"))
-    return failed
+    found = [
+        checks.length(facts, quantities, UNWEIGHTED["length"]),
+        checks.agreement(facts, quantities, UNWEIGHTED["agreement"]),
+        checks.plateau(facts, quantities, UNWEIGHTED["plateau"]),
+    ]
+    return [check for check in found if check]
 
 
 def weights_check(name: str, mean: float, error: float) -> Check:
     """From the mean weight and its error, which is NaN if all weights are equal."""
     relative = float(np.nan_to_num(np.divide(error, abs(mean))))
-    limit = _LARGEST_RELATIVE_ERROR
-    if relative <= limit:
-        sentence = f"The mean of the weights {quote(name)} is known to {relative:.1%}."
-        return Check("weights", relative, limit, MIXING, sentence)
-    sentence = (
-        f"The mean of the weights {quote(name)} is known only to {relative:.0%}: a few draws carry "
-        "them, or their signs cancel."
-    )
-    return Check("weights", relative, limit, TOO_SHORT, sentence, (relative / limit) ** 2)
+    return WEIGHTS.check(relative, growth=(relative / WEIGHTS.limit) ** 2, column=quote(name))

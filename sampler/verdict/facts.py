@@ -1,27 +1,14 @@
-"""What a verdict rests on, beside the series: facts about the chains, and the checks' outcomes."""
+"""What a verdict rests on, beside the series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-STUCK, TRAPPED, TOO_SHORT, MIXING = "stuck", "trapped", "too-short", "mixing"
-BY_GRAVITY = (STUCK, TRAPPED, TOO_SHORT, MIXING)
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.chains import SETTLED_DRAWS
+from sampler.verdict.sectors import Changes
 
-
-class Check(NamedTuple):
-    name: str
-    value: float
-    limit: float
-    verdict: str  # What this check alone would say.
-    sentence: str
-    growth: float = 1.0  # How many times longer the chains must be to pass; inf if that is no use.
-    advice: str = ""  # What to do if it fails.
-    #: If it fails, whatever else is wrong may follow from that. So it gives the reason.
-    is_root_cause: bool = False
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict == MIXING
+_FROZEN_RATE = 3e-4  # For each draw. Slower chains need over 150,000 to weigh their sectors.
+_LEAKS_OF_HMC = 3  # A coarse step can land behind a barrier, which does not free the chain.
 
 
 @dataclass(frozen=True)
@@ -32,8 +19,8 @@ class Facts:
     unit: str = "iterations"
     acceptance: Sequence[float] | None = None  # Of each chain's trajectories.
     movement: float | None = None  # The least spread of a chain, in units of the field's width.
-    crossings: float | None = None  # In all chains together, for each sector label.
-    crossings_are: str = ""  # Says so in a sentence, if there are several labels.
+    crossings: float | None = None  # In all chains together, and of all labels.
+    n_labels: int = 1  # Of the sectors.
     jumps: bool = False  # Whether the sampler has an update that is made to cross barriers.
     probes: int | None = None  # None if the draws cannot be probed.
     scouts: int = 0
@@ -57,3 +44,13 @@ class Facts:
     @property
     def has_several_chains(self) -> bool:
         return len(self.lengths) > 1
+
+    @property
+    def changes(self) -> Changes | None:
+        """Of the sector. A jump may cross at any time, so it takes longer to see that it cannot."""
+        if self.crossings is None:
+            return None
+        leaks = _FROZEN_RATE * self.draws
+        if self.jumps:
+            return Changes(self.crossings, self.lengths, self.n_labels, leaks, SETTLED_DRAWS)
+        return Changes(self.crossings, self.lengths, self.n_labels, leaks + _LEAKS_OF_HMC)
