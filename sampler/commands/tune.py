@@ -16,12 +16,11 @@ from sampler.tuning.adaptation import Adaptation
 from sampler.tuning.comparison import compare_updates, ranked
 from sampler.tuning.decision import decide
 from sampler.tuning.fastest import fastest_n_md, fastest_parameter
-from sampler.tuning.measurement import USUAL_GROWTH, usual_steps
+from sampler.tuning.measurement import BRIEF_GROWTH, USUAL_GROWTH, usual_steps
 from sampler.tuning.verification import verify
 
-# Without `compare`, each chain of each update runs for this long at first,
+# Without `compare`, each chain of each update runs for this long at first.
 _BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS = 0.25, 40, 10_000
-_BRIEF_GROWTH = 4  # and may grow by this factor.
 
 
 def _first_guess(given: dict[str, Any]) -> Settings:
@@ -66,7 +65,7 @@ def _with_lengths(
 ) -> tuple[list[Settings], int]:
     """The variants at their first lengths, and the factor by which these may grow."""
     if not compare:
-        return [_brief(variant) for variant in variants], _BRIEF_GROWTH
+        return [_brief(variant) for variant in variants], BRIEF_GROWTH
     if steps_are_given:
         return variants, 1
     return [variant.but(steps=usual_steps(variant)) for variant in variants], USUAL_GROWTH
@@ -118,9 +117,12 @@ def tune(
         mixed.
 
     Example:
-        >>> tuned = sampler.tune(model="two-site", n_t=8)
-        >>> print(tuned.decision.best.sentence)
-        >>> result = sampler.run(**tuned.settings)
+        >>> import sampler
+        >>> tuned = sampler.tune(model="toy", radial_acceptance=0.4)
+        >>> round(tuned.acceptance.radial, 1)
+        0.4
+        >>> sampler.run(**tuned.settings).verdict
+        'mixing'
     """
     given = gather(file, settings)
     wanted = Result(

@@ -16,7 +16,7 @@ from sampler.result import Result
 from sampler.rounding import significant
 from sampler.schema.table import N_MD
 from sampler.settings.settings import Settings
-from sampler.tuning.plateau import MUCH_FINER, Plateau, Trial, find_plateau
+from sampler.tuning.plateau import CLEAR_GAP, MUCH_FINER, Plateau, Trial, find_plateau
 
 # All times are for each chain, and by the model's rough cost, so that a seed fixes the result.
 _WARMUP_SECONDS, _LEAST_WARMUP, _MOST_WARMUP = 0.2, 20, 1000  # The trials go on to warm the chains.
@@ -28,7 +28,6 @@ _EXPECTED_TRIALS = 8  # Only the progress bar uses this.
 _N_MD_TRIAL_SECONDS, _N_MD_TRIAL_LEAST_ITERATIONS = 2 * _TRIAL_SECONDS, 20
 _SLOWEST_ITERATION_SECONDS = 0.03  # This bounds the search,
 _LEAST_REACH = 8  # but it may always go up to so many times the model's default N_MD.
-_NEAR = 3  # In standard errors. A trial this near to the wanted rate may have met it.
 _FEWEST_TRAJECTORIES = 240  # Near the wanted rate, which they give to 3%.
 _PREDICTED_TRIALS = 4  # After these the formula has had its chance, and the search only bisects.
 _N_MD_RESOLUTION = 25  # The bisection ends when it knows N_MD to one part in so many.
@@ -39,8 +38,7 @@ _LARGEST_N_MD_FACTOR = 3  # and is not trusted far from its trial.
 _WIDTH_TRIAL_LEAST_ITERATIONS = 6
 _PROPOSALS_PER_STEP = 2  # Of a trajectory, which then takes about half of a trial's time.
 _MOST_PROPOSALS = 32  # In one iteration. HMC must still move the field between them.
-_HIGHEST_JUMP_RATE = 0.9999  # The formula for the width diverges at 1,
-_LARGEST_WIDTH_FACTOR = 10  # and is not trusted far from its trial.
+_LARGEST_WIDTH_FACTOR = 10  # The formula for the width is not trusted far from its trial.
 _SETTLED_FACTOR = 1.25  # A smaller correction is mostly noise,
 _AVERAGED_TRIALS = 3  # so the result is the mean of several such trials.
 _MOST_WIDTH_TRIALS = 28
@@ -67,7 +65,6 @@ def _width_factor(rate: float, wanted: float) -> float:
     In a Gaussian, a random step of width σ is accepted at the rate (2/π) arctan(c / σ).
     Other distributions nearly follow that, so a few corrections find the width.
     """
-    rate = min(rate, _HIGHEST_JUMP_RATE)
     factor = math.tan(math.pi / 2 * rate) / math.tan(math.pi / 2 * wanted)
     return float(np.clip(factor, 1 / _LARGEST_WIDTH_FACTOR, _LARGEST_WIDTH_FACTOR))
 
@@ -181,7 +178,7 @@ class Adaptation:
             trials[n_md] = trial
             predicted = _predicted_n_md(trial, wanted)
 
-            if abs(trial.rate - wanted) < _NEAR * rate_error(wanted, trial.trajectories):
+            if abs(trial.rate - wanted) < CLEAR_GAP * rate_error(wanted, trial.trajectories):
                 near_predictions.append(predicted)
                 n_md = min(max(round(statistics.mean(near_predictions)), 1), most)
                 if len(near_predictions) * trial.trajectories >= _FEWEST_TRAJECTORIES:

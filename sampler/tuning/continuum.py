@@ -9,14 +9,13 @@ from sampler.parallel.workers import Ensemble, Workers
 from sampler.result import Result
 from sampler.schema.table import PLAIN_HMC, POINTS_LIMIT
 from sampler.settings.settings import Settings
-from sampler.tuning.measurement import Measured, measure
+from sampler.tuning.measurement import BRIEF_GROWTH, Measured, measure
 from sampler.tuning.study import Study, fit_points, size_of
 from sampler.verdict.rule import STUCK
 
 # No affordable length resolves a frozen chain, so these are shorter than a scan's. Unless the user
-# gives a length, each chain runs for this long at first,
+# gives a length, each chain runs for this long at first.
 _SECONDS_PER_CHAIN, _LEAST_STEPS, _MOST_STEPS = 0.1, 1000, 10_000
-_GROWTH = 4  # and may grow by this factor.
 _CONFIDENCE = 0.95
 _RARE = 0.1  # Below this rate, hardly an iteration changes the charge by more than one unit.
 
@@ -61,7 +60,7 @@ def measure_both(
     growth = 1
     if not study.has_fixed_length:
         steps = settings.iterations_in(_SECONDS_PER_CHAIN, _LEAST_STEPS, _MOST_STEPS)
-        settings, growth = settings.but(steps=steps), _GROWTH
+        settings, growth = settings.but(steps=steps), BRIEF_GROWTH
     samplers = [settings.with_update(PLAIN_HMC), settings]
     done = {point["update"] for point in study.points_at(size)}
     ensembles = []

@@ -14,6 +14,7 @@ from sampler.verdict.rule import MIXING, TOO_SHORT, TRAPPED
 # Unless the user gives a length, each chain runs for this long at first,
 _SECONDS_PER_CHAIN, _LEAST_STEPS, _MOST_STEPS = 1.2, 300, 200_000
 USUAL_GROWTH = 8  # and may grow by this factor.
+BRIEF_GROWTH = 4  # That of runs which only need to tell whether a chain mixes.
 
 
 def usual_steps(settings: Settings) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 # So many times the steps leave a ninth of the energy error, which no acceptance could hide.
 MUCH_FINER = 3
-_CLEAR = 3.0  # In standard errors.
+CLEAR_GAP = 3.0  # In standard errors. Two rates that are nearer may be the same.
 _SMALL_GAIN = 0.05  # Of the accepted or the rejected trajectories, whichever are fewer.
 _CLOSE_ENOUGH = 1.2  # The ratio of two N_MD at which the bisection ends.
 _HARDLY_ANY = 0.02  # Trials are too short to compare rates below this.
@@ -27,7 +27,8 @@ class Trial(NamedTuple):
 
     def accepts_as_much_as(self, other: "Trial") -> bool:
         small_gain = _SMALL_GAIN * min(other.rate, 1 - other.rate)
-        return other.rate - self.rate <= small_gain + _CLEAR * math.hypot(self.error, other.error)
+        noise = CLEAR_GAP * math.hypot(self.error, other.error)
+        return other.rate - self.rate <= small_gain + noise
 
 
 class Plateau(NamedTuple):
@@ -46,7 +47,7 @@ def find_plateau(
     finest = run_trial(most)
     if finest.rate > (1 + wanted) / 2:  # Too far above the wanted rate for that to be luck.
         return None
-    if 1 - finest.rate < _CLEAR * finest.error:  # Too few rejections to compare with others.
+    if 1 - finest.rate < CLEAR_GAP * finest.error:  # Too few rejections to compare with others.
         return None
     if finest.rate < _HARDLY_ANY:
         # Nothing shows which steps are fine enough, so the first guess is as good as any.

@@ -4,16 +4,15 @@ from sampler.chain.iteration import DIVERGENCES
 from sampler.result import Result
 from sampler.settings.settings import Settings
 from sampler.tuning.adaptation import Adaptation, rate_error
-from sampler.tuning.plateau import Plateau
+from sampler.tuning.plateau import CLEAR_GAP, Plateau
 
 _SECONDS, _LEAST_ITERATIONS = 0.5, 40  # For each chain.
-_CLEAR = 3  # In standard errors.
 # Of the accepted or the rejected share, whichever is smaller. It lets 65% to 75% pass for 70%.
 _TOLERANCE = 0.17
 
 
 def _misses(rate: float, wanted: float, attempts: int) -> bool:
-    noise = _CLEAR * rate_error(wanted, attempts)
+    noise = CLEAR_GAP * rate_error(wanted, attempts)
     tolerance = _TOLERANCE * min(wanted, 1 - wanted)
     return abs(rate - wanted) > max(noise, tolerance)
 

@@ -14,8 +14,7 @@ from sampler.kernels import compiled
 from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import inlined, kernel
 from sampler.models.formula.tape import Step, Tape
-
-FARTHEST = 1e100  # Past it a point has no weight, so that squares of the draws stay finite.
+from sampler.models.own.kernels import FARTHEST
 
 
 class FormulaData(NamedTuple):

@@ -16,13 +16,12 @@ from sampler.models.own.cures import fitting_cures
 from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import actions_at
 from sampler.models.own.tails import measure_tails
-from sampler.models.own.trials import FAR, axis, rays, show_point
+from sampler.models.own.trials import FAR, FARTHER, axis, rays, show_point
 from sampler.models.parts import POWER_SLACK
 
 WIDTH = 1.0  # The scale on which a formula is taken to change.
 _START_SCALES = 1, 0.1, 10, 100, 1000  # At each, so many random points are tried:
 _START_POINTS = 400
-_NEAR, _NEARER = 1e-20, 1e-30  # Distances from a place where the weight may pile up.
 _CLEAR_FALL = 1e3
 
 
@@ -127,10 +126,10 @@ class Landscape:
         approaches = [(np.zeros(dim), rays(dim)[-1], dim)]
         approaches += [(np.where(direction, 0.0, point), direction, 1) for direction in axes]
         for place, direction, dimensions in approaches:
-            near, nearer = (self.action_at(place + gap * direction) for gap in (_NEAR, _NEARER))
+            near, nearer = (self.action_at(place + direction / far) for far in (FAR, FARTHER))
             if (
                 nearer == -math.inf
-                or (near - nearer) / math.log(_NEAR / _NEARER) > dimensions - POWER_SLACK
+                or (near - nearer) / math.log(FARTHER / FAR) > dimensions - POWER_SLACK
             ):
                 raise _not_normalisable(f"it piles up without limit at {show_point(place)}")
 

@@ -10,11 +10,10 @@ from numba.extending import is_jitted
 
 from sampler.arrays import Array
 from sampler.models.own.functions import GENERATOR, VECTOR, Function
-from sampler.models.own.kernels import FUNCTION_FAILED, HOP_FAILED, CustomData
+from sampler.models.own.kernels import FARTHEST, FUNCTION_FAILED, HOP_FAILED, CustomData
 
 #: Takes the field, an array to write to, and whether the gradient is wanted. Returns the action.
 Work = Callable[[Array, Array, bool], float]
-_FARTHEST = 1e100  # Past it a point has no weight, so that squares of the draws stay finite.
 _MODEL = numba.typeof(CustomData(0, 0, 0, np.empty(1)))
 _SIGNATURE = (_MODEL, VECTOR, VECTOR, numba.boolean)
 _SEEDS = 2**53  # As many as one random double can tell apart.
@@ -55,7 +54,7 @@ def _guarded(work: Work, jitted: bool) -> Any:
     @numba.njit(_SIGNATURE)
     def evaluate(model: CustomData, field: Array, out: Array, both: bool) -> tuple[float, float]:
         for value in field:
-            if not abs(value) < _FARTHEST:
+            if not abs(value) < FARTHEST:
                 return math.inf, 1.0
         action, failed = attempt(field, out, both)
         if failed:

@@ -11,6 +11,7 @@ from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import inlined, kernel
 from sampler.kernels.pointer import evaluate_at
 
+FARTHEST = 1e100  # Past it a point has no weight, so that squares of the draws stay finite.
 WHOLE_WITHIN = 1e-6  # A charge that is a sum of angles misses a whole number by rounding.
 FUNCTION_FAILED, HOP_FAILED = 1, 2
 

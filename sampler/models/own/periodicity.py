@@ -11,7 +11,6 @@ from sampler.models.own import trials
 from sampler.models.own.functions import Function
 from sampler.models.own.kernels import WHOLE_WITHIN
 
-_TURNED_COMPONENTS = 64
 _ROUNDINGS = 100  # Two actions are the same if they differ by fewer rounding errors,
 _RELATIVE_MISS = 1e-9  # or by this share of their size.
 _NO_SIMPLE_FRACTION = 0.1373  # Of a turn. A simple one could be a discrete symmetry.
@@ -32,7 +31,7 @@ def _changes(action: Function, point: Array, steps: Sequence[Array], width: floa
 def check_period(action: Function, points: Sequence[Array], period: float, width: float) -> None:
     """Turn single components, to name a culprit, and then all, each by its own number of turns."""
     dim = len(points[0])
-    singles = np.linspace(0, dim - 1, min(dim, _TURNED_COMPONENTS)).astype(int)
+    singles = trials.some_components(dim)
     steps = [period * (np.arange(dim) == index) for index in singles]
     moves = [f"x[{index}] grows by one period" for index in singles]
     steps.append(period * np.random.default_rng(4).choice([-2, -1, 1, 2], dim))

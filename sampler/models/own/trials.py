@@ -31,6 +31,11 @@ def show_error(error: Exception) -> str:
     return f"{type(error).__name__} ({quote(str(error), 120)})"
 
 
+def some_components(dim: int) -> Array:
+    """The indices of those that are tried one by one."""
+    return np.linspace(0, dim - 1, min(dim, _CHECKED_COMPONENTS)).astype(int)
+
+
 def call(function: Function, point: Array) -> Any:
     with np.errstate(all="ignore"):
         return function(point.copy())
@@ -119,7 +124,7 @@ def _slope(
 def check_gradient(action: Function, gradient: Function, point: Array, width: float) -> None:
     claimed = np.array(call(gradient, point), float)
     rounding = noise(action, point, width)
-    for index in np.linspace(0, len(point) - 1, min(len(point), _CHECKED_COMPONENTS)).astype(int):
+    for index in some_components(len(point)):
         uncertainty, slope = _slope(action, point, index, width, rounding)
         allowance = _RELATIVE_MISS * (abs(slope) + 1 / width) + _UNCERTAINTIES * uncertainty
         if not abs(slope - claimed[index]) < allowance:
