@@ -5,7 +5,16 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A setting, file or model that cannot be used. The message names the cause in one line."""
+    """A setting, file or model that cannot be used. The message names the cause in one line.
+
+    Example:
+        >>> import sampler
+        >>> try:
+        ...     sampler.run(model="rotr")
+        ... except sampler.InputError as error:
+        ...     print(error)
+        unknown model 'rotr'; did you mean 'rotor'?
+    """
 
 
 class OtherAction(InputError):

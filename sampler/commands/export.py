@@ -100,39 +100,29 @@ def export(
 ) -> Result:
     """Write the parameter file with which the production code NSL runs these settings.
 
-    Parameters
-    ----------
-    file
-        A run file: Ergoscope's TOML, or NSL's YAML.
-    tune
-        Tune N_MD and σ_R first. Unless `steps` is given, the run's length then follows from the
-        slowest τ_int.
-    starts
-        Also write so many pairs of a YAML and an HDF5 file beside `out`. Each pair holds a field
-        of its own in equilibrium, from which NSL goes on.
-    out
-        The YAML file to write. Without it, the text is only returned.
-    overwrite
-        Replace existing files. A start to which NSL has added configurations is never replaced.
-    scheduler
-        The address of a Dask cluster, for the tuning and the starts.
-    progress
-        A function that is told the stage of the work, and how far it has come.
-    **settings
-        Those of `run`, for a Hubbard model. They override `file`.
+    Args:
+        file: A run file: Ergoscope's TOML, or NSL's YAML.
+        tune: Tune N_MD and σ_R first. Unless `steps` is given, the run's length then follows from
+            the slowest τ_int.
+        starts: Also write so many pairs of a YAML and an HDF5 file beside `out`. Each pair holds a
+            field of its own in equilibrium, from which NSL goes on.
+        out: The YAML file to write. Without it, the text is only returned.
+        overwrite: Replace existing files. A start to which NSL has added configurations is never
+            replaced.
+        scheduler: The address of a Dask scheduler, for the tuning and the starts.
+        progress: A function that gets the `stage` and the `fraction` that is done.
+        **settings: As for `run`, for a Hubbard model.
 
-    Returns
-    -------
-    Result
+    Returns:
         `text` is the parameter file, `settings` are those in it, and `notes` are what somebody
         who runs NSL should know. `starts` has the paths `yaml` and `h5` of each pair, and
         `starts_warmup` says whether their sectors are drawn in proportion.
 
-    Examples
-    --------
-    >>> result = export(model="two-site", tune=True, starts=4, out="nsl.yml")
-    >>> result.starts[0].yaml
-    'nsl-1.yml'
+    Example:
+        >>> import sampler
+        >>> result = sampler.export(model="two-site", n_t=8, starts=2, out="nsl.yml")
+        >>> [start.yaml for start in result.starts]
+        ['nsl-1.yml', 'nsl-2.yml']
     """
     given = with_one_width(gather(file, settings))
     resolved = resolve(given)

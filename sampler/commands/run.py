@@ -191,43 +191,34 @@ def run(
 ) -> Result:
     """Sample a model, and say what the chains found and whether to trust it.
 
-    Parameters
-    ----------
-    file
-        A run file: Ergoscope's TOML, or the YAML of NSL or of the paper's toy-model code.
-    out
-        The netCDF file in which to save the draws. Until the run ends, its checkpoints are in a
-        folder of that name with `.partial` added.
-    fields
-        Keep the whole field of each draw too. This needs `out` or `draws`.
-    draws
-        Also return the draws, as an xarray DataTree in `result.draws`.
-    resume
-        Go on with the run that was writing `out`, or make a finished one longer with more
-        `steps`. An observable that is new is measured from there on, and is NaN before.
-    overwrite
-        Replace `out`, or an unfinished run of that name.
-    scheduler
-        The address of a Dask cluster. Without it, the chains run on this machine's cores.
-    progress
-        A function that is told the stage of the work, and how far it has come.
-    **settings
-        Such as `model`, `steps`, `chains`, `n_md`, `sigma_r` and `seed`. They override `file`.
+    Args:
+        file: A run file: Ergoscope's TOML, or the YAML of NSL or of the paper's toy-model code.
+        out: Save the draws here, as netCDF. Until the run ends, its checkpoints are in a folder
+            of that name with `.partial` added.
+        fields: Keep the whole field of each draw too. This needs `out` or `draws`.
+        draws: Also return the draws, as an xarray DataTree in `result.draws`.
+        resume: Go on with the run that was writing `out`, or make a finished one longer with more
+            `steps`. An observable that is new is measured from there on, and is NaN before.
+        overwrite: Replace `out`, or an unfinished run of that name.
+        scheduler: The address of a Dask scheduler to run on. Without it, the chains run on this
+            machine's cores.
+        progress: A function that gets the `stage` and the `fraction` that is done.
+        **settings: Such as `model`, `steps`, `chains`, `n_md`, `sigma_r` and `seed`. They override
+            those of `file`.
 
-    Returns
-    -------
-    Result
+    Returns:
         A dictionary whose keys are attributes too. `verdict` is "mixing", "too-short", "trapped"
         or "stuck", and `reason`, `advice` and `checks` explain it. `observables` has the `mean`,
         `error` and `tau_int` of each by name. `settings` has all that is needed to run it again.
 
-    Examples
-    --------
-    >>> result = run(model="two-site", steps=20_000, chains=4)
-    >>> result.verdict
-    'mixing'
-    >>> radius = result.observables.phi_radius
-    >>> mean, error = radius.mean, radius.error
+    Example:
+        >>> import sampler
+        >>> result = sampler.run(model="toy", steps=20_000)
+        >>> result.verdict
+        'mixing'
+        >>> norm = result.observables.l1_norm
+        >>> abs(norm.mean - norm.exact) < 5 * norm.error
+        True
     """
     given = with_one_width(gather(file, settings))
     check_resume(out, resume, overwrite)

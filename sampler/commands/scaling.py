@@ -177,8 +177,10 @@ def scaling(
         A point that did not mix has no `tau_int`, but may have the bound `tau_int_at_least`.
 
     Example:
-        >>> result = sampler.scaling(model="two-site", sizes=[1, 2, 4])
-        >>> print(result.sigma_min.exponent, result.sigma_min.exponent_error)
+        >>> import sampler
+        >>> result = sampler.scaling(model="rotor", n_t=32, beta=2, sizes=[32, 128])
+        >>> [(point.update, point.trusted) for point in result.scans[-1].points]
+        [('none', False), ('winding', True)]
     """
     given = gather_for_study(file, settings)
     for name in _belonging_to_one_size(given):

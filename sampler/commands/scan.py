@@ -43,8 +43,11 @@ def scan(
         has `sigma_min` and `tau_min` with their errors. If these are None, its `note` says why.
 
     Example:
-        >>> result = sampler.scan(model="two-site", n_t=1)
-        >>> print(result.fit.sigma_min, result.fit.sigma_min_error)
+        >>> import sampler
+        >>> result = sampler.scan(model="toy", sigma_r=[0.3, 2], steps=20_000)
+        >>> narrow, wide = result.points
+        >>> narrow.tau_int > wide.tau_int
+        True
     """
     given = gather_for_study(file, settings)
     if settings.get("sigma_r") is None:

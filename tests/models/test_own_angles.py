@@ -1,6 +1,5 @@
 """A user's model with a period, a hop, or both."""
 
-import doctest
 import functools
 import re
 
@@ -169,11 +168,3 @@ def test_the_signature_holds_the_period_and_the_hop(change, words):
     check_same_model(signature(), signature())
     with pytest.raises(sampler.InputError, match=words):
         check_same_model(signature(), signature(**change))
-
-
-@pytest.mark.long
-def test_the_example_in_the_docstring():
-    (example,) = doctest.DocTestFinder(recurse=False).find(sampler.Model)
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted > 0
-    assert outcome.failed == 0
