@@ -1,7 +1,7 @@
 """A whole model in one file, with an update and an observable of its own.
 
 S = β (x² − 1)² + tilt · x has two wells, and a barrier of the height β between them.
-docs/extending.md goes through this file.
+It is written by the guide of release 8bd9d8d and must keep working, so do not bring it up to date.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""The recipe of docs/extending.md: a model that is only listed works everywhere."""
+"""A model that was written by the released guide, and is only listed, works everywhere."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from app.page.visit import Visit
 from sampler.schema.catalogue import MODELS
 from sampler.schema.table import FIELDS
 from sampler.tables.report import tables_of
+from sampler.updates.update import Update
 from tests.extending import double_well
 from tests.support import ALLOWED_MISS, miss, wait_for
 
@@ -55,6 +56,11 @@ def test_its_probe_finds_plain_hmc_trapped():
 def test_what_it_does_not_offer_is_refused(settings, words):
     with pytest.raises(sampler.InputError, match=words):
         sampler.run(**WELL | settings)
+
+
+def test_an_update_may_ask_for_the_step_by_the_released_name():
+    update = Update("mirror", double_well.Mirror, 5e-8, takes_step=True)
+    assert update.data_for(None, step=0.25) == double_well.Mirror(0.25)
 
 
 def test_it_is_tuned(tmp_path):

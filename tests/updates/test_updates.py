@@ -13,6 +13,7 @@ import pytest
 from sampler.chain.engine import Engine
 from sampler.chain.iteration import FIRST_OBSERVABLE, PLANE_X, PLANE_Y
 from sampler.exact.plane import PLANE_POINTS
+from sampler.models.planes import SITES
 from sampler.statistics.autocorrelation import autocorrelation
 from sampler.updates import radial, sinh_radial, site_radial, tempered, winding
 from sampler.updates.shifts import try_shift
@@ -56,19 +57,21 @@ def cases(systems):
 
 
 def worst_miss(update, system):
-    """Of all exact means, and of the mass in each bin of both marginals."""
+    """Of all exact means, and of the mass in each bin of both marginals if these are known."""
     chain = warm_chain((0, 1), update=update, **SYSTEMS[system])
     iterations = ITERATIONS
     if update == "tempered":
         iterations //= 4  # Each of its jumps is long.
     model, records = chain.settings.target, chain.advance(iterations).records
-    extent, plane = plane_extent(model), model.plane((0, 1)).density()
     columns = {name: column for column, name in enumerate(model.observables, FIRST_OBSERVABLE)}
     pairs = [(records[:, columns[name]], mean) for name, mean in model.exact_means().items()]
-    for column, density in ((PLANE_X, plane.x_marginal), (PLANE_Y, plane.y_marginal)):
-        masses = density.reshape(BINS, -1).sum(axis=1) * 2 * extent / PLANE_POINTS
-        bins = np.floor((records[:, column] / extent + 1) * BINS / 2)
-        pairs += [(bins == index, mass) for index, mass in enumerate(masses) if mass > 0.01]
+    if SITES in model.planes and (plane := model.plane((0, 1)).density()):
+        extent = plane_extent(model)
+        for column, density in ((PLANE_X, plane.x_marginal), (PLANE_Y, plane.y_marginal)):
+            masses = density.reshape(BINS, -1).sum(axis=1) * 2 * extent / PLANE_POINTS
+            bins = np.floor((records[:, column] / extent + 1) * BINS / 2)
+            pairs += [(bins == index, mass) for index, mass in enumerate(masses) if mass > 0.01]
+    assert pairs, f"give the {system} model some exact means, at the size that SYSTEMS has"
     series, expected = zip(*pairs, strict=True)
     estimate = autocorrelation([history_of(np.transpose(series))]).estimate
     return np.nanmax(np.abs(estimate.mean - expected) / estimate.error)
