@@ -66,46 +66,38 @@ def check(
 ) -> Result:
     """Judge stored chains: NSL's or Isle's ensembles, Ergoscope's runs, or any sampler's series.
 
-    Parameters
-    ----------
-    *files
-        Paths, or lists of them. Several files are several chains of one distribution. Series may
-        be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy. In place of a path, give
-        draws that are in memory: an array, a dict of arrays, a pandas frame, or ArviZ's DataTree.
-    lattice
-        The YAML file of an NSL run, whose ensemble does not store the hopping.
-    warmup
-        How many draws to leave out of each chain. Without it, an unfinished warm-up is looked for.
-    correlators
-        Measure the correlators on the stored fields.
-    physics
-        Measure the double occupancy, the energies and the spin order on them.
-    energy
-        The energy level whose correlator is judged.
-    window, wolff_s
-        The rule for where the sum for τ_int stops, and the factor S of Wolff's rule.
-    seed
-        The seed of the probes.
-    ignore
-        Columns of series to leave out. Their names may hold wildcards.
-    weights
-        The column of series that weights the means.
-    sectors
-        The column of series that labels sectors once it is rounded, such as a topological charge.
-        Its changes are the crossings, and chains with too few are never mixing.
-    progress
-        A function that is told the stage of the work, and how far it has come.
+    Args:
+        *files: Paths, or lists of them. Several files are several chains of one distribution.
+            Series may be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy. In place of a
+            path, give draws that are in memory: an array, a dict of arrays, a pandas frame, or
+            ArviZ's DataTree.
+        lattice: The YAML file of an NSL run, whose ensemble does not store the hopping.
+        warmup: How many draws to leave out of each chain. Without it, an unfinished warm-up is
+            looked for.
+        correlators: Measure the correlators on the stored fields.
+        physics: Measure the double occupancy, the energies and the spin order on them.
+        energy: The energy level whose correlator is judged.
+        window: The rule for where the sum for τ_int stops.
+        wolff_s: The factor S of Wolff's rule.
+        seed: The seed of the probes.
+        ignore: Columns of series to leave out. Their names may hold wildcards.
+        weights: The column of series that weights the means.
+        sectors: The column of series that labels sectors once it is rounded, such as a topological
+            charge. Its changes are the crossings, and chains with too few are never mixing.
+        progress: A function that gets the `stage` and the `fraction` that is done.
 
-    Returns
-    -------
-    Result
+    Returns:
         What `run` returns. In addition, `files` describes each chain, `warmup` is the most that
         was left out of one, and `notes` says how the files were read. τ_int counts stored draws.
 
-    Examples
-    --------
-    >>> result = check("chain1.csv", "chain2.csv", ignore=["time"])
-    >>> print(result.verdict, result.reason)
+    Example:
+        >>> import numpy as np
+        >>> import sampler
+        >>> first, second = np.random.default_rng(0).standard_normal((2, 5000))
+        >>> sampler.check({"x": first}, {"x": second}).verdict
+        'mixing'
+        >>> sampler.check({"x": first}, {"x": second + 10}).verdict
+        'trapped'
     """
     from sampler.stored.options import Options  # HDF5 is slow to import.
     from sampler.stored.readers import Ignored
