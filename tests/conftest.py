@@ -15,5 +15,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def unlimited_time_for_analyses(monkeypatch):
-    """So that the seed, and not the machine's speed, decides which verdicts a live chain shows."""
+    """So that the seed, and not the machine's speed, decides which verdicts a live chain shows.
+
+    The real budget goes by the clock. It only delays an analysis, and `tests/live/test_live.py`
+    tests both how it is spent and what a chain shows then.
+    """
     monkeypatch.setattr("sampler.live.watched._EARLY_ANALYSES", Budget(share=math.inf))

@@ -15,7 +15,7 @@ def _overall(result: Result, point: Result) -> str:
     slowest = point.slowest_observable
     if not slowest or point.overall_verdict in ("mixing", "stuck"):
         return title
-    if point.overall_verdict == "trapped" and point.off:
+    if point.off:  # What the probes show to be wrong matters more than what is merely slow.
         return f"{title}: {symbol_of(result, point.off[0])}"
     return f"{title}: {symbol_of(result, slowest)}"
 

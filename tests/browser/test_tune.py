@@ -59,7 +59,7 @@ def test_the_decision_and_each_row_can_be_applied(visit):
     tune.locator("tr:has-text('HMC alone') + .remark button").click()
     expect(tab).to_have_url(re.compile("sigma_r=0(&|$)"))
     expect(button(tune, "Applied ✓")).to_have_count(1)
-    expect(button(tune, "Apply")).to_have_count(tune.locator(".remark").count() - 1)
+    expect(button(tune, "Apply")).to_have_count(5)  # The toy model's five updates.
 
 
 @pytest.mark.long

@@ -123,7 +123,7 @@ def test_the_funnels_errors_are_often_too_small():
 def test_a_tempered_step_heats_up_and_cools_down(model):
     chain = started(linked(model))[1]
     views = []
-    for _ in range(30):
+    for _ in range(200):
         chain.add(chain.sample(1, traced=True))
         views.append([describe_move(move, chain.settings) for move in chain.moves])
     assert {(jump["title"], hmc["warmth"]) for jump, hmc in views} == {
@@ -132,8 +132,10 @@ def test_a_tempered_step_heats_up_and_cools_down(model):
     accepted = [jump for jump, _ in views if jump["accepted"]]
     assert all("ΔH = " in jump["terms"] for jump in accepted)
     assert len(unpacked(accepted[0]["path"])) == 2 * len(unpacked(accepted[0]["warmth"]))
-    warmth = np.median([unpacked(jump["warmth"]) for jump in accepted], axis=0)
-    assert max(warmth[0], warmth[-1]) < 0.1 < 0.25 < warmth[len(warmth) // 2]
+    # Each trajectory draws its heat at random, and one that gains little is rightly drawn cool.
+    paths = [unpacked(jump["warmth"]) for jump in accepted]
+    warmth = np.median([path for path in paths if max(path) > 0.9], axis=0)
+    assert max(warmth[0], warmth[-1]) < 0.1 < 0.8 < warmth[len(warmth) // 2]
 
 
 def test_far_draws_are_drawn_within_reach():

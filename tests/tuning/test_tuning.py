@@ -134,11 +134,15 @@ def test_too_little_time_gives_no_answer(ring, tmp_path):
 def test_apply_sets_the_update_that_mixed(square):
     result = sampler.tune(compare=True, chains=1, steps=1200, **square)
     rows = {row["update"]: row for row in result.comparison}
-    assert rows["winding"].rank in (1, 2)  # The clock decides between it and site-radial.
+    # Both mix here. They are ranked by measured CPU time, so either may rightly come first.
+    first, second = result.comparison[:2]
+    assert {first["update"], second["update"]} == {"winding", "site-radial"}
+    assert (first.rank, second.rank) == (1, 2)
+    assert first.samples_per_cpu_second >= second.samples_per_cpu_second
     assert (rows["radial"].rank, rows["none"].rank) == (None, None)
     assert rows["winding"].crossings > rows["radial"].crossings
     assert not (result.decision.plain_hmc.safe or result.decision.radial.enough)
-    assert _tuned(result, None)["update"] in ("winding", "site-radial")
+    assert _tuned(result, None)["update"] == "winding"  # The decision models costs, and times none.
     assert [_tuned(result, row)["update"] for row in range(4)] == list(rows)
     assert tables.tune_tables(result)[1].remarks == tuple(row.reason for row in rows.values())
     with pytest.raises(sampler.InputError, match="no such row"):
@@ -181,7 +185,7 @@ def test_a_scan_names_the_observable_that_has_not_mixed(square, tmp_path):
     table = tables.scan_tables(result)[-2]
     assert all(point.overall_verdict != "mixing" for point in result.points)
     assert "Mixing" in [row[-2] for row in table.rows]
-    assert all(row[-1].endswith(("sign f", "|Φ|²", "|Φ|")) for row in table.rows)
+    assert all(row[-1].endswith(("sign f", "|Φ|²")) for row in table.rows)
     assert table.rows[0][-1] in study_html(result)
     assert sampler.scan(resume=True, **options).points == result.points
 

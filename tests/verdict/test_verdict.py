@@ -101,11 +101,10 @@ def test_plain_hmc_has_no_radial_acceptance():
 
 
 def verdicts_on_the_way(steps, **settings):
-    """The summaries that the page could show, one after the other."""
+    """The summaries that the page would show, one after the other."""
     watched = WatchedChain(warm_chain(chains=1, start="central", **settings))
     for _ in range(40):
         watched.add(watched.chain.advance(steps // 40))
-        watched.analyse_anew()  # Otherwise the verdict may be older than the counts.
         yield watched.summary
 
 
