@@ -1,6 +1,8 @@
 """This checkout against the latest release. Name cases to run only those.
 
-Both run at once on one core, so that a machine whose speed drifts slows them alike.
+The case `draws` checks that every model gives the same draws, bit for bit, with every update, and
+`draws-toy` does so for one model. The other cases are timed. There both versions run at once on one
+core, so that a machine whose speed drifts slows them alike.
 """
 
 import json
@@ -14,15 +16,19 @@ from typing import Any, NamedTuple
 
 from benchmarks.timing import print_heads, print_row, rounded
 from sampler.lattices.families import named_lattice
+from sampler.schema.catalogue import MODELS
+from sampler.schema.table import HARMONIC, PLAIN_HMC, UPDATE_NAMES
 from scripts.serving import ROOT
 
-RELEASE = "6d4bb56"
+RELEASE = "8bd9d8d"
+_FORMULA = "(x^2 - 1)^2 + y^2/2"
 # Each prints one JSON object, through the public interface alone, which both versions have.
 _RUN = """
 import json, sys, sampler
 result = sampler.run(**json.loads(sys.argv[1]))
 rates = dict(result.samples_per_cpu_second)
-rates["iterations"] = rates["l1_norm"] * 2 * result.observables.l1_norm.tau_int
+name = result.settings.observable
+rates["iterations"] = rates[name] * 2 * result.observables[name].tau_int
 print(json.dumps(rates))
 """
 _TUNE = """
@@ -50,6 +56,35 @@ with tempfile.TemporaryDirectory() as os.environ["ERGOSCOPE_CACHE"]:
     import sampler
     sampler.run(steps=5, warmup=0, chains=1, **json.loads(sys.argv[1]))
 print(json.dumps({"starts": 1 / time.process_time()}))
+"""
+_DRAWS = """
+import hashlib, json, sys, numpy as np, sampler
+def action(x): return ((x**2 - 1) ** 2).sum()
+def gradient(x): return 4 * x * (x**2 - 1)
+OWN = {
+    "own": lambda: sampler.Model(action, gradient, 2),
+    "own-hop": lambda: sampler.Model(action, gradient, 2, hop=lambda x: -x),
+    "own-angles": lambda: sampler.Model(
+        lambda x: -np.cos(x).sum(), lambda x: np.sin(x), 3, period=2 * np.pi
+    ),
+}
+job = json.loads(sys.argv[1])
+system = job["system"]
+if system.get("model") in OWN:
+    system["model"] = OWN[system["model"]]()
+digests = {}
+for name, variant in job["variants"].items():
+    try:
+        tree = sampler.run(draws=True, fields=True, **system, **variant).draws
+    except sampler.InputError as error:
+        if "does not apply" not in str(error):
+            raise
+        continue
+    arrays = {**tree["posterior"].data_vars, **tree["sample_stats"].data_vars}
+    digests[name] = {
+        key: hashlib.sha256(array.values.tobytes()).hexdigest() for key, array in arrays.items()
+    }
+print(json.dumps(digests))
 """
 _FRAMES = f"""
 import asyncio, json, os, sys, psutil
@@ -97,6 +132,9 @@ def cases() -> dict[str, Case]:
         "two-site": Case(_RUN, {"model": "two-site"}),
         "four-site": Case(_RUN, {"model": "four-site", "n_t": 40, "steps": 2000}),
         "ring": Case(_RUN, ring),
+        "rotor": Case(_RUN, {"model": "rotor"}),
+        "u1": Case(_RUN, {"model": "u1"}),
+        "formula": Case(_RUN, {"action": _FORMULA, "steps": 100_000}),
         "perylene-plain": Case(_RUN, perylene | {"sigma_r": 0}),
         "perylene-winding": Case(_RUN, winding),
         "perylene-harmonic": Case(_RUN, harmonic, slowest, turns=1),
@@ -113,7 +151,7 @@ def cases() -> dict[str, Case]:
     }
 
 
-def _measure(folder: Path, script: str, settings: dict[str, Any]) -> dict[str, float]:
+def _measure(folder: Path, script: str, settings: dict[str, Any]) -> dict[str, Any]:
     command = [sys.executable, "-c", script, json.dumps(settings)]
     environment = os.environ | {"PYTHONPATH": str(folder)}
     return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
@@ -133,14 +171,50 @@ def _compare(name: str, case: Case, old: Path) -> None:
         print_row(name, key, *map(rounded, rates), f"{ratio:.2f}×")
 
 
+def systems() -> dict[str, dict[str, Any]]:
+    """Every listed model, a lattice beyond the sizes that are compiled apart, and own models."""
+    named = {name: {"model": name} for name in (*MODELS, "own", "own-hop", "own-angles")}
+    return named | {
+        "formula": {"action": _FORMULA},
+        "ring": {"lattice": _table("ring:10"), "n_t": 8, "physics": True, "correlators": True},
+    }
+
+
+def _same_draws(name: str, system: dict[str, Any], old: Path) -> bool:
+    """With each update and integrator that the release takes. New variables may join the old."""
+    variants = {update: {"update": update} for update in (PLAIN_HMC, *UPDATE_NAMES)}
+    variants[HARMONIC] = {"integrator": HARMONIC}
+    job = {"system": system | {"steps": 40, "warmup": 20, "chains": 2}, "variants": variants}
+    before, now = (_measure(folder, _DRAWS, job) for folder in (old, ROOT))
+    differing = [each for each in before if before[each].items() - now.get(each, {}).items()]
+    same = [each for each in before if each not in differing]
+    print_row(name, ", ".join(same), ", ".join(differing))
+    return bool(same) and not differing
+
+
+def _compare_draws(names: list[str], old: Path) -> bool:
+    print_heads(["Model", f"Same draws as {RELEASE}", "Other draws"])
+    outcomes = [_same_draws(name, systems()[name], old) for name in names]
+    return all(outcomes)
+
+
 def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     known = cases()
+    asked = sys.argv[1:] or ["draws", *known]
+    timed = [name for name in asked if not name.startswith("draws")]
+    drawn = [name for name in systems() if {"draws", f"draws-{name}"} & set(asked)]
+    unknown = set(asked) - {"draws", *known, *(f"draws-{name}" for name in drawn)}
+    if unknown:
+        sys.exit(f"There is no case {min(unknown)}.")
     with tempfile.TemporaryDirectory() as old:
         archive = subprocess.check_output(["git", "archive", RELEASE, "app", "sampler"], cwd=ROOT)
         subprocess.run(["tar", "-xC", old], input=archive, check=True)
-        print_heads(["Case", "Per CPU second", RELEASE, "Now", "Ratio"])
-        for name in sys.argv[1:] or known:
+        if drawn and not _compare_draws(drawn, Path(old)):
+            sys.exit("The draws differ from those of the release.")
+        if timed:
+            print_heads(["Case", "Per CPU second", RELEASE, "Now", "Ratio"])
+        for name in timed:
             _compare(name, known[name], Path(old))
 
 
