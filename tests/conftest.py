@@ -6,6 +6,8 @@ from hypothesis import settings
 
 from sampler.live.budget import Budget
 
+pytest.register_assert_rewrite("tests.saving.released")
+
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes we interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -64,6 +64,14 @@ def test_one_series(draws):
     assert (result.settings.chains, entry.mean) == (1, pytest.approx(A[0].mean()))
 
 
+@pytest.mark.long
+def test_what_arviz_itself_makes():
+    import arviz
+
+    draws = arviz.convert_to_inference_data({"a": A, "b": B})
+    assert numbers(sampler.check(draws)) == pytest.approx(numbers(sampler.check(DRAWS)))
+
+
 def test_the_divergences_of_a_tree_count():
     stats = xarray.Dataset({"diverging": (AXES, np.ones(A.shape, bool))})
     assert sampler.check(tree(sample_stats=stats)).verdict == "stuck"
