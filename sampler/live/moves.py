@@ -54,6 +54,8 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
     for number, end in enumerate(np.flatnonzero(trace["is_outcome"]).tolist()):
         points, outcome = trace[start:end], trace[end]
         start = end + 1
+        if not len(points):  # An update need not call `trace_point`.
+            continue
         is_jump = number < settings.n_jump_proposals
         path = np.column_stack([points["x"], points["y"]])
         log_jacobian = float(outcome["log_jacobian"])
