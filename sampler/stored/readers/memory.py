@@ -28,7 +28,7 @@ def _as_array(values: Any, what: str) -> Array:
     except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{what} is no regular array ({quote(str(error), 80)})") from None
     if np.ma.is_masked(array) and array.dtype.kind in "biuf":
-        return array.astype(float).filled(np.nan)
+        return np.ma.filled(array.astype(float), np.nan)
     return np.asarray(array)
 
 
@@ -113,7 +113,7 @@ def _frame_column(column: Any) -> Array:
     column = column.infer_objects()
     if column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
-    return np.where(column.isna(), None, column.to_numpy(object))
+    return column.astype(object).to_numpy(na_value=None)
 
 
 def _read_frame(frame: Any, ignored: Ignored) -> list[SeriesChain]:
