@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from sampler.chain.chain import Chain
-from sampler.chain.iteration import evaluate
+from sampler.models.evaluation import evaluate
 from sampler.schema.catalogue import MODELS
 from sampler.settings.resolution import resolve
 from sampler.statistics.history import History

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, evaluate, iterate, record_stored
+from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, iterate, record_stored
+from sampler.models.evaluation import evaluate
 from sampler.schema.table import HARMONIC
 from sampler.settings.settings import Settings, usual_jump
 from sampler.updates.harmonic import Modes

@@ -29,12 +29,6 @@ class Batch(NamedTuple):
     fields: Array  # Likewise, or empty.
 
 
-@EntryPoint
-def evaluate(model: Any, field: Array, gradient: Array) -> tuple[float, float]:
-    """S and the sign; writes the gradient."""
-    return interface.action_and_gradient(model, field, gradient)
-
-
 @inlined
 def _place(model: Any, walker: Walker, field: Array) -> None:
     status = walker.status[0]

@@ -11,7 +11,7 @@ from scripts.serving import ROOT
 
 PROGRAM = """
 import numpy as np
-from sampler.chain.iteration import evaluate
+from sampler.models.evaluation import evaluate
 from sampler.models.toy import ToyData
 print(evaluate(ToyData(1.0), np.array([np.pi]), np.empty(1))[0] / np.pi**2)
 """
@@ -20,7 +20,7 @@ OUTSIDE_MODEL = """
 from typing import NamedTuple
 import numpy as np
 from constants import STIFFNESS
-from sampler.chain.iteration import evaluate
+from sampler.models.evaluation import evaluate
 from sampler.kernels import interface
 
 class WellData(NamedTuple):

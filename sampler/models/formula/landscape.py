@@ -8,13 +8,13 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.errors import InputError
+from sampler.models.evaluation import actions_at
 from sampler.models.formula.kernels import FormulaData, formula_data
 from sampler.models.formula.parser import parse
 from sampler.models.formula.tape import tape_of
 from sampler.models.formula.tree import Node, component_of
 from sampler.models.own.cures import fitting_cures
 from sampler.models.own.grid import Grid
-from sampler.models.own.kernels import actions_at
 from sampler.models.own.tails import measure_tails
 from sampler.models.own.trials import FAR, FARTHER, axis, rays, show_point
 from sampler.models.parts import POWER_SLACK

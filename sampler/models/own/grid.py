@@ -13,7 +13,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.exact.plane import PLANE_POINTS, PlaneDensity, plane_axis
-from sampler.models.own.kernels import actions_at
+from sampler.models.evaluation import actions_at
 
 _SEARCHED_WIDTHS = 64, 1024  # The second only if the weight reaches the edge of the first.
 _NEGLIGIBLE_ACTION = 14.0  # Above the least action, where the weight no longer counts.

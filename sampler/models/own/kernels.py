@@ -7,7 +7,6 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.kernels import compiled, interface
-from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import inlined, kernel
 from sampler.kernels.pointer import evaluate_at
 
@@ -125,9 +124,3 @@ def _observe(
 def _sector(model: CustomData, field: Array, sign: float, index: int) -> float:
     evaluate_at(model.observer, model, field, model.own_values, False)
     return np.rint(model.own_values[model.label])
-
-
-@EntryPoint
-def actions_at(model: Any, fields: Array, out: Array) -> None:
-    for row in range(len(fields)):
-        out[row] = interface.action(model, fields[row])[0]
