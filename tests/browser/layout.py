@@ -29,7 +29,11 @@ def resize(tab, size):
 
 
 def open_tab(tab, name):
-    tab.locator(f"[data-tab={name}]").click()
+    button = tab.locator(f"[data-tab={name}]")
+    if name == "correlators" and button.is_hidden():
+        button.dispatch_event("click")  # A link opens it for any model, so it must be tidy too.
+    else:
+        button.click()
     expect(tab.locator(".page")).to_have_attribute("data-open", name)
 
 

@@ -176,6 +176,22 @@ def test_lattices(visit):
     expect(tab.locator("#lattice g")).to_have_count(3)
 
 
+@pytest.mark.long
+def test_only_a_model_with_correlators_has_their_tab(visit):
+    tab = visit("model=toy&playing=false")
+    model = tab.get_by_label("Model", exact=True)
+    correlators = tab.locator("[data-tab=correlators]")
+    expect(model).to_have_value("toy")
+    expect(correlators).to_be_hidden()
+    model.select_option("two-site")
+    correlators.click()
+    model.select_option("toy")
+    expect(tab.get_by_role("button", name="Show the example")).to_be_visible()
+    expect(correlators).to_be_visible()
+    tab.locator("[data-tab=explore]").click()
+    expect(correlators).to_be_hidden()
+
+
 def test_the_correlator_figure(visit):
     tab = visit("tab=correlators")
     tab.get_by_role("button", name="Show the example").click()

@@ -69,7 +69,7 @@ class Tab:
     def groups(self):
         if "setup" in self.shown and self.view == "explore":
             return ["planes", self.setup["page"].get("below", "running")]
-        if "setup" in self.shown and self.view == "correlators" and self.setup["lattice"]:
+        if "setup" in self.shown and self.view == "correlators" and self.setup["has_correlators"]:
             return ["correlators"]
         return []
 

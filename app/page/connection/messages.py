@@ -121,6 +121,7 @@ class SetupView(TypedDict):
     has_sectors: bool
     has_portrait: bool
     has_physics: bool  # The model measures further numbers on request.
+    has_correlators: bool
     has_continuum: bool
     has_radial: bool  # The radial update is valid for this model.
     captions: Captions

@@ -269,6 +269,7 @@ def describe_setup(setup: Setup, own_model: str | None) -> SetupView:
         "has_sectors": target.sectors is not None,
         "has_portrait": target.portrait is not None,
         "has_physics": bool(numbers_of(target)),
+        "has_correlators": target.measurement_named("correlators") is not None,
         "has_continuum": target.continuum is not None,
         "has_radial": target.update_named("radial") is not None,
         "captions": describe_captions(setup),

@@ -136,6 +136,7 @@ export interface SetupView {
   has_sectors: boolean
   has_portrait: boolean
   has_physics: boolean
+  has_correlators: boolean
   has_continuum: boolean
   has_radial: boolean
   captions: Captions

@@ -133,7 +133,7 @@ export class LiveView {
 
   get groups() {
     if (this.view === "explore") return ["planes", this.below]
-    return this.view === "correlators" && this.setup?.lattice ? ["correlators"] : []
+    return this.view === "correlators" && this.setup?.has_correlators ? ["correlators"] : []
   }
 
   /** @param {SetupView} setup @param {string} view */
@@ -142,7 +142,10 @@ export class LiveView {
     if (!this.connection.isBehind) this.#showBelow(below)
     this.setup = setup
     this.view = view
-    one(this.page, "#correlators").classList.toggle("absent", !setup.lattice)
+    one(this.page, "#correlators").classList.toggle("absent", !setup.has_correlators)
+    // A link or a change of model can leave the tab open. It then stays, and offers an example.
+    one(this.page, "[data-tab=correlators]").hidden = !setup.has_correlators &&
+      setup.page.tab !== "correlators"
     this.page.classList.toggle("clickable", setup.clickable)
     this.page.classList.toggle("without-radial", !setup.has_radial)
     one(this.page, "[data-below=field]").hidden = !setup.has_portrait

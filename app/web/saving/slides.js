@@ -234,7 +234,7 @@ export function picturesInSight(live) {
   if (view === "tune" || view === "check") return jobPlots(one(page, `#${view}`))
   if (!setup || live.isEmpty) return []
   if (view === "correlators") {
-    return setup.lattice && frame?.correlator ? [correlators(live, setup)] : []
+    return setup.has_correlators && frame?.correlator ? [correlators(live, setup)] : []
   }
   return frame?.plane ? exploring(live, setup) : []
 }
