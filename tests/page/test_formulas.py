@@ -11,6 +11,7 @@ from app.page.explore.frames import SideFrames
 from app.page.explore.gallery import GALLERY
 from app.page.explore.readouts import describe_move, readout
 from app.page.visit import Visit
+from sampler.live.moves import Move
 from sampler.models.formula.landscape import landscape_of
 from tests.page.sides import linked, run_to, started
 from tests.page.test_visit import ask, downloaded, finished_job, upload, wait_for_frame
@@ -161,3 +162,17 @@ def test_a_heavy_tail_gets_no_number_that_does_not_exist(beta, ending):
     assert np.isnan(others).all()
     assert np.isnan(means).all() == (beta == 1)
     assert not len(right.correlogram().rho)
+
+
+@pytest.mark.parametrize(
+    ("log_jacobian", "probability", "terms", "test"),
+    [
+        (0.0, np.exp(-1.5), "ΔS = 1.5", "min(1, exp(−ΔS)) = 22.3%"),
+        (1.5, 1.0, "ΔS = 1.5,  ln J = 1.5", "min(1, exp(−ΔS + ln J)) = 100.0%"),
+    ],
+)
+def test_a_step_shows_a_jacobian_that_has_no_formula(log_jacobian, probability, terms, test):
+    settings = linked("model=rotor&update=winding").sides[1]
+    move = Move("winding", np.eye(2), 1.5, log_jacobian, probability, accepted=True)
+    shown = describe_move(move, settings)
+    assert (shown["terms"], shown["probability"]) == (terms, test)

@@ -187,7 +187,9 @@ def _terms_and_exponent(move: Move, settings: Settings) -> tuple[list[str], str]
         return [*terms, "no Jacobian: wrong"], "−ΔS"
     jacobian = settings.written_update.jacobian
     if jacobian is None:
-        return terms, "−ΔS"
+        if move.log_jacobian == 0:
+            return terms, "−ΔS"
+        return [*terms, f"ln J = {number(move.log_jacobian, 3)}"], "−ΔS + ln J"
     if jacobian.formula != "γ":  # Which is among the terms already.
         terms.append(f"{jacobian.formula} = {number(move.log_jacobian, 3)}")
     return terms, f"−ΔS + {jacobian.formula}"
