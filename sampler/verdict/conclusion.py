@@ -18,7 +18,7 @@ from sampler.verdict.rule import (
     TOO_SHORT,
     Check,
 )
-from sampler.verdict.rules.chains import CROSSINGS, LENGTH
+from sampler.verdict.rules.chains import CROSSINGS, LENGTH, PROBE_COUNT
 
 _SAFETY = 2  # A short run underrates its own τ_int.
 _MOST_LISTED = 6
@@ -53,7 +53,7 @@ def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[
     values = {check.name: check.value for check in checks}
     samples = significant(values[LENGTH.name], 2)
     sentences = [f"No check finds a problem in these {samples:,.0f} independent samples."]
-    if facts.probes is None:
+    if facts.probes is None and PROBE_COUNT.name not in values:  # A saved run brings its own.
         sentences.append("No probe was made.")
     elif facts.probes:
         sentences.append(f"{facts.probes:,} probes find no bias.")

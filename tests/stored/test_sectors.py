@@ -82,5 +82,6 @@ def test_a_saved_rotor_keeps_its_verdict(tmp_path, fields, n_radial, verdict):
     sampler.run(model="rotor", out=path, fields=fields, **settings)
     result = sampler.check(path)
     assert result.verdict == verdict
+    assert "No probe was made" not in result.reason
     assert (np.diff(result.views.observables["charge"].histogram.x) == 1).all()
     assert not any("barrier" in caption for row in result_rows(result) for caption in row.plots)
