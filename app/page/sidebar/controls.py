@@ -18,7 +18,7 @@ from app.page.sidebar.links import fits_a_link, write_query
 from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
-from sampler.schema.kinds import Choice
+from sampler.schema.kinds import Choice, Number
 from sampler.schema.table import FIELDS, PLAIN_HMC
 from sampler.tables.formatting import update_title
 
@@ -48,6 +48,8 @@ def _control(
     field = (FIELDS | PAGE_FIELDS)[name]
     if options is None and isinstance(field, Choice):
         options = {choice: choice for choice in field.choices}
+    if "span" in look and isinstance(field, Number):
+        look["whole"] = field.whole
     menu = list(options.items()) if options else None
     return {
         "label": label or field.label,
@@ -107,9 +109,7 @@ def _idle_parameter_slider(setup: Setup) -> Control | None:
 def _sliders(setup: Setup) -> dict[str, Control]:
     """A slider spans the useful values. Typing reaches all allowed ones."""
     settings, target = setup.settings, setup.settings.target
-    sliders = {
-        "n_md": _control("n_md", settings.n_md, span=(1, 200), whole=True, caption="leapfrog steps")
-    }
+    sliders = {"n_md": _control("n_md", settings.n_md, span=(1, 200), caption="leapfrog steps")}
     if first := _parameter_slider(setup):
         sliders["parameter"] = first
     if slider := target.slider:

@@ -51,7 +51,9 @@ class Step {
  */
 function suitTheModel(tab, { sizes, has_continuum, has_radial, lattice }) {
   one(tab, ".steps [value=scan]").hidden = !has_radial
-  one(tab, ".steps [value=export]").hidden = !has_radial || !lattice // NSL runs Hubbard models.
+  for (const node of all(tab, ".steps [value=export], [data-needs=nsl]")) {
+    node.hidden = !has_radial || !lattice // NSL runs Hubbard models.
+  }
   one(tab, ".steps [value=scaling]").hidden = !sizes // A user's model has no size to vary.
   one(tab, "[name=sizes]", HTMLInputElement).placeholder = sizes
   one(tab, "[name=predict]", HTMLInputElement).disabled = has_continuum

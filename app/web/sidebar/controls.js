@@ -23,9 +23,24 @@ function shownValue(value) {
 
 /** @param {Value} value */
 function sliderText(value) {
-  if (value === 0) return "off"
   const isLong = typeof value === "number" && value >= 1e5 // Its box holds five digits.
   return isLong ? value.toExponential().replace("+", "") : shownValue(value)
+}
+
+/**
+ * A slider is logarithmic, unless its span reaches 0.
+ * @param {number[]} span
+ * @param {number} share Of its length.
+ */
+function valueAlong([low, high], share) {
+  if (low > 0) return low * (high / low) ** share
+  return +(low + share * (high - low)).toFixed(12) // Or rounding errors would miss 0.
+}
+
+/** The inverse of `valueAlong`. @param {number[]} span @param {number} value */
+function shareAlong([low, high], value) {
+  if (low > 0) return Math.log(Math.max(value, low) / low) / Math.log(high / low)
+  return (value - low) / (high - low)
 }
 
 /**
@@ -135,18 +150,19 @@ function sliderControl(host, name, set) {
   host.append(element("div", {}, label, caption, box), range, note)
   const span = () => control.span ?? [1, 10]
   const first = () => (control.off ? OFF_STOPS : 0)
-  const ratio = () => Math.log(span()[1] / span()[0]) / (SLIDER_STOPS - first())
+  const written = (/** @type {Control["value"]} */ value) =>
+    control.off && value === 0 ? "off" : sliderText(value)
 
   /** @param {number} stop */
   function valueAt(stop) {
-    const value = span()[0] * Math.exp(ratio() * (stop - first()))
+    const value = valueAlong(span(), (stop - first()) / (SLIDER_STOPS - first()))
     if (stop < first()) return 0
     return control.whole ? Math.round(value) : +value.toPrecision(3)
   }
 
   /** @param {number} value */
   function commit(value) {
-    box.value = range.ariaValueText = sliderText(value)
+    box.value = range.ariaValueText = written(value)
     set({ [control.sets ?? name]: value })
   }
 
@@ -174,12 +190,14 @@ function sliderControl(host, name, set) {
     range.ariaLabel = control.label
     box.ariaLabel = `${control.label} value`
     range.disabled = box.disabled = control.value === null
-    range.ariaValueText = sliderText(control.value)
-    showInBox(box, sliderText(control.value))
+    range.ariaValueText = written(control.value)
+    showInBox(box, written(control.value))
     if (valueAt(+range.value) === control.value) return
-    range.valueAsNumber = control.value
-      ? Math.max(first(), first() + Math.log(+control.value / span()[0]) / ratio())
-      : 0
+    if (control.value === null || (control.off && control.value === 0)) range.valueAsNumber = 0
+    else {
+      const share = Math.max(0, shareAlong(span(), Number(control.value)))
+      range.valueAsNumber = first() + share * (SLIDER_STOPS - first())
+    }
   }
 }
 
