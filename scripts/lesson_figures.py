@@ -73,9 +73,9 @@ def slices() -> Any:
     return figure
 
 
-def benzene() -> Any:
+def naphthalene() -> Any:
     figure, plot = _figure(85)
-    lattice = named_lattice("benzene")
+    lattice = named_lattice("naphthalene")
     _sites(plot, lattice.drawing, [bond[:2] for bond in lattice.bonds], size=11)
     plot.set_aspect("equal")
     plot.margins(0.16)
@@ -101,7 +101,7 @@ def best_width() -> Any:
 
 def main() -> None:
     with plt.rc_context(_STYLE):
-        for draw in (two_sites, slices, benzene, best_width):
+        for draw in (two_sites, slices, naphthalene, best_width):
             path = BUILT_IN / f"{draw.__name__.replace('_', '-')}.svg"
             draw().savefig(path, transparent=True, metadata={"Date": None, "Creator": None})
 

@@ -149,6 +149,9 @@ def summary_of(
         "symbols": all_observables(settings.target),
         "exact_region": None if _left_the_grid(settings, tallies) else _grid_extent(settings),
     }
+    for measurement in settings.extra_numbers:
+        if means := measurement.continuum_means():
+            summary["exact_continuum"] = summary.get("exact_continuum", {}) | means
     for curves in settings.curves:
         chosen, judged = settings.chosen_level(curves), assessment.named(curves.observable)
         summary["observables"][curves.observable] |= {

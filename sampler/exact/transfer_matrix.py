@@ -5,88 +5,81 @@ E[exp(i k·Φ)] = Tr T(k)^N_t / Tr T(0)^N_t, and a Fourier transform gives the d
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from sampler.arrays import Array
+from sampler.exact.fock import Block, FockSpace, physics_of, raised
 from sampler.exact.plane import plane_axis
 from sampler.exact.quadrature import gaussian_mean
 
-MAX_EXACT_SITES = 4
 _REACH = 7.0  # Gaussian tails are cut this many widths out.
 _LEAST_POINTS_WIDTH = 40  # A narrower density gets as many points as one of this width.
 _CHUNK_ENTRIES = 2**15  # So many matrix entries at once stay in the cache.
 
 
-def _annihilators(n_sites: int) -> Array:
-    """Jordan-Wigner matrices of one species; bit x of a state's number is site x."""
-    operators = np.zeros((n_sites, 2**n_sites, 2**n_sites))
-    for site in range(n_sites):
-        for state in range(2**n_sites):
-            bit = 2**site
-            if state & bit:
-                filled_before = (state % bit).bit_count()
-                operators[site, state - bit, state] = (-1) ** filled_before
-    return operators
+class Spectrum(NamedTuple):
+    """Of T(0) in one block, in the symmetric form that has half of the hopping on either side."""
 
-
-def _distinct_blocks(counts: Array) -> Iterator[tuple[Array, int]]:
-    """The states of p particles and h holes, and how many such blocks have their trace.
-
-    On n sites, (p, h) and (n − h, n − p) have the same charges and the same hopping.
-    """
-    n = counts.max()
-    for particles in range(n + 1):
-        for holes in range(n + 1 - particles):
-            states = np.flatnonzero(np.outer(counts == particles, counts == holes))
-            yield states, 1 if particles + holes == n else 2
+    values: Array
+    states: Array
+    hopped: Array  # The states after half of the hopping.
 
 
 class TransferMatrix:
+    """Densities need a power of T for every k, which is affordable only for a few sites."""
+
     def __init__(self, hopping: Array, u: float, beta: float, n_t: int) -> None:
-        self._n_sites = n_sites = len(hopping)
-        self._n_t = n_t
+        self._space = FockSpace(hopping)
+        self._n_sites, self._n_t = len(hopping), n_t
         self._slice_variance = u * beta / n_t
         self._width = math.sqrt(u * beta)  # Of Φ, without the determinant.
-        self._annihilators = a = _annihilators(n_sites)
 
-        # exp(−ΔH_K/2) of one species, with H_K = −Σ K_xy a†_x a_y.
-        self._hopping_energy = -np.einsum("xy,xji,yjk->ik", hopping, a, a)
-        energies, states = np.linalg.eigh(self._hopping_energy)
-        half_step = (states * np.exp(-beta / n_t / 2 * (energies - energies[0]))) @ states.T
-        # On a bipartite lattice holes hop as particles do.
-        half_step = np.kron(half_step, half_step)
+        # exp(−ΔH_K/2) of one species.
+        energies, states = np.linalg.eigh(self._space.hopping_energy)
+        self._half_step = (states * np.exp(-beta / n_t / 2 * (energies - energies[0]))) @ states.T
 
-        # By state and site. A site's charge is its particles minus its holes.
-        filled = (np.arange(2**n_sites)[:, None] >> np.arange(n_sites)) & 1
-        self._charges = (filled[:, None] - filled[None, :]).reshape(-1, n_sites)
-        # A hole is a missing spin down.
-        self._spins = (filled[:, None] + filled[None, :] - 1).reshape(-1, n_sites) / 2
+        self._blocks = list(self._space.distinct_blocks())
+        self._spectra: dict[tuple[int, int], Spectrum] = {}
+        self._largest = max(self._unscaled(block).values[-1] for block, _ in self._blocks)
+        self._partition = sum(
+            copies * float((self._spectrum(block).values ** n_t).sum())
+            for block, copies in self._blocks
+        )
 
-        # T(0) in its symmetric form, with its largest eigenvalue scaled to 1 against overflow.
-        symmetric = half_step * self._interaction(np.zeros(self._n_sites)) @ half_step
-        eigenvalues, self._eigenstates = np.linalg.eigh(symmetric)
-        self._eigenvalues = np.maximum(eigenvalues / eigenvalues[-1], 0)
-        self._half_step = half_step / math.sqrt(eigenvalues[-1])
-        self._kinetic = self._half_step @ self._half_step
-        self._partition = float((self._eigenvalues**n_t).sum())
-        self._blocks = list(_distinct_blocks(filled.sum(axis=1)))
+    def _unscaled(self, block: Block) -> Spectrum:
+        if block.counts not in self._spectra:
+            half_step = np.kron(*block.parts_of(self._half_step))
+            root = half_step * self._half_interaction(block)
+            values, states = np.linalg.eigh(root @ root.T)
+            self._spectra[block.counts] = Spectrum(values, states, half_step @ states)
+        return self._spectra[block.counts]
 
-    def _interaction(self, k: Array, states: Array | slice = slice(None)) -> Array:
+    def _spectrum(self, block: Block) -> Spectrum:
+        """T is scaled so that its largest eigenvalue in any block is 1, against underflow."""
+        values, states, hopped = self._unscaled(block)
+        scaled = np.clip(values / self._largest, 0, 1)
+        return Spectrum(scaled, states, hopped / math.sqrt(self._largest))
+
+    def _half_interaction(self, block: Block) -> Array:
+        return raised(np.exp(-self._slice_variance / 2 * block.squared_charge), 0.5)
+
+    def _interaction(self, k: Array, block: Block) -> Array:
         """exp(−(ΔU/2) Σ (q_x + k_x)²), by row of k and by state."""
-        charges = self._charges[states]
-        squares = (charges**2).sum(axis=1) + 2 * k @ charges.T + (k**2).sum(axis=-1, keepdims=True)
+        squares = block.squared_charge + 2 * k @ block.charges.T + (k**2).sum(axis=1, keepdims=True)
         return np.exp(-self._slice_variance / 2 * squares)
 
     def _characteristic(self, k: Array) -> Array:
         """E[exp(i k·Φ)] for rows of k that are symmetric about their middle, as it is itself."""
         trace = np.zeros(len(k) // 2 + 1)
-        for block, copies in self._blocks:
-            kinetic = self._kinetic[np.ix_(block, block)]
+        for block, copies in self._space.distinct_blocks(keeping_charges=True):
+            half_step = np.kron(*block.parts_of(self._half_step))
+            kinetic = half_step @ half_step / self._largest
             interactions = self._interaction(k[: len(trace)], block)
-            step = _CHUNK_ENTRIES // kinetic.size
+            step = max(1, _CHUNK_ENTRIES // kinetic.size)
             for start in range(0, len(trace), step):
                 matrices = kinetic * interactions[start : start + step, None, :]
                 half = np.linalg.matrix_power(matrices, self._n_t // 2)
@@ -122,64 +115,72 @@ class TransferMatrix:
 
     @functools.cached_property
     def means(self) -> dict[str, float]:
-        points = 2 * math.ceil(_REACH * max(self._width, _LEAST_POINTS_WIDTH))
-        axis = plane_axis(_REACH * self._width, points)
-        step = axis[1] - axis[0]
-        sites = range(self._n_sites)
-        means = {
-            "l1_norm": self._n_t * sum(self._mean_modulus(site) for site in sites),
-            "phi_squared": sum(axis**2 @ self.marginal(site, axis) * step for site in sites),
-        }
+        means = {"l1_norm": self._l1_norm(), "phi_squared": self._phi_squared()}
         if self._n_sites == 1:  # Its weight is a Gaussian times cos²(Φ/2).
             weighted = gaussian_mean(self._width, lambda phi: phi * (1 + np.cos(phi)))
             means["phi_radius"] = weighted / (1 + math.exp(-(self._width**2) / 2))
         elif self._n_sites == 2:
-            radius = np.hypot(axis[:, None], axis)
+            points = 2 * math.ceil(_REACH * max(self._width, _LEAST_POINTS_WIDTH))
+            axis = plane_axis(_REACH * self._width, points)
+            radius, step = np.hypot(axis[:, None], axis), axis[1] - axis[0]
             means["phi_radius"] = (radius * self.joint((0, 1), axis)).sum() * step**2
         return {name: float(value) for name, value in means.items()}
 
-    @functools.cached_property
-    def _open_weights(self) -> Array:
-        """Of each state in one slice, before that slice's interaction."""
-        outer = self._half_step @ self._eigenstates
-        return outer**2 @ self._eigenvalues ** (self._n_t - 1) / self._partition
-
-    def _mean_modulus(self, site: int) -> float:
-        """E|φ_tx|. Its weight is a Gaussian times Σ_q w_q cos(qφ), over the site's charges."""
-        others = (np.delete(self._charges, site, axis=1) ** 2).sum(axis=1)
-        weights = self._open_weights * np.exp(-self._slice_variance / 2 * others)
-        charged = self._charges[:, site] != 0
-        steady, waving = weights[~charged].sum(), weights[charged].sum()
+    def _l1_norm(self) -> float:
+        """The weight of one φ_tx is a Gaussian times Σ_q w_q cos(qφ), over the site's charges."""
+        steady = waving = 0.0
+        for block, copies in self._blocks:
+            values, _, hopped = self._spectrum(block)
+            # Of each state in one slice, before that slice's interaction.
+            open_weights = copies * hopped**2 @ values ** (self._n_t - 1) / self._partition
+            on_other_sites = block.squared_charge[:, None] - block.charges**2
+            weights = open_weights[:, None] * np.exp(-self._slice_variance / 2 * on_other_sites)
+            steady += weights[block.charges == 0].sum()
+            waving += weights[block.charges != 0].sum()
         width = math.sqrt(self._slice_variance)
-        return gaussian_mean(width, lambda phi: phi * (steady + waving * np.cos(phi)))
+        return self._n_t * gaussian_mean(width, lambda phi: phi * (steady + waving * np.cos(phi)))
+
+    def _phi_squared(self) -> float:
+        """Two derivatives at k = 0 give ⟨Φ_x²⟩ = Uβ (1 − UΔ Σ_t ⟨q_x(t) q_x(0)⟩)."""
+        correlation = 0.0
+        for block, copies in self._blocks:
+            values, _, hopped = self._spectrum(block)
+            ends = self._half_interaction(block)[:, None] * hopped
+            equal_times = block.squared_charge @ ends**2 @ values ** (self._n_t - 1)
+            powers = raised(values, np.arange(self._n_t - 1)[:, None])
+            between = powers.T @ powers[::-1]  # Summed over t > 0, by the states on either side.
+            other_times = 0.0
+            for charges in block.charges.T:
+                charged = np.flatnonzero(charges)
+                elements = ends[charged].T * charges[charged] @ ends[charged]
+                other_times += (between * elements**2).sum()
+            correlation += copies * (equal_times + other_times) / self._partition
+        return self._width**2 * (self._n_sites - self._slice_variance * correlation)
 
     def correlators(self, modes: Array) -> Array:
         """C(τ) = Tr[T^{N_t−τ} a T^τ a†] / Tr T^N_t for each column of `modes`."""
-        tau = np.arange(self._n_t)[:, None]
-        before, after = self._eigenvalues ** (self._n_t - tau), self._eigenvalues**tau
-        rows = []
-        for mode in modes.T:
-            operator = np.kron(np.tensordot(mode, self._annihilators, 1), np.eye(2**self._n_sites))
-            elements = self._eigenstates.T @ operator @ self._eigenstates
-            rows.append((before @ elements**2 * after).sum(axis=1))
-        return np.array(rows) / self._partition
+        space, tau = self._space, np.arange(self._n_t)[:, None]
+        annihilators = np.tensordot(modes.T, space.annihilators, 1)
+        curves = np.zeros((len(annihilators), self._n_t))
+        for particles, holes in itertools.product(range(self._n_sites), range(self._n_sites + 1)):
+            fewer, more = (
+                self._spectrum(Block(space, p, holes)) for p in (particles, particles + 1)
+            )
+            before, after = raised(fewer.values, self._n_t - tau), raised(more.values, tau)
+            rows, columns = space.states_with(particles), space.states_with(particles + 1)
+            for curve, annihilator in zip(curves, annihilators, strict=True):
+                # It leaves the holes alone, so it acts on the first part of a state's number.
+                lowered = annihilator[np.ix_(rows, columns)] @ more.states.reshape(len(columns), -1)
+                elements = fewer.states.T @ lowered.reshape(len(fewer.states), -1)
+                curve += (before @ elements**2 * after).sum(axis=1)
+        return curves / self._partition
 
     def physics(self, u: float, sublattice_signs: Array) -> dict[str, float]:
         """Per site, in the middle of an interaction step. That is where the estimators measure."""
-        half_interaction = np.sqrt(self._interaction(np.zeros(self._n_sites)))
-        ends = half_interaction[:, None] * (self._half_step @ self._eigenstates)
-        density = (ends * self._eigenvalues ** (self._n_t - 1)) @ ends.T
-        density /= np.trace(density)
-        weights, same = np.diag(density), np.eye(len(self._hopping_energy))
-        hopping = np.kron(self._hopping_energy, same) + np.kron(same, self._hopping_energy)
-
-        # At half filling a site is as often doubly occupied as empty, and both have q² = 1.
-        double_occupancy = float(weights @ (self._charges**2).mean(axis=1)) / 2
-        kinetic_energy = float((density * hopping).sum()) / self._n_sites
-        staggered_spin = self._spins @ sublattice_signs
-        return {
-            "double_occupancy": double_occupancy,
-            "kinetic_energy": kinetic_energy,
-            "total_energy": kinetic_energy + u * double_occupancy,
-            "spin_structure_factor": float(weights @ staggered_spin**2) / self._n_sites,
-        }
+        densities = []
+        for block, copies in self._blocks:
+            values, _, hopped = self._spectrum(block)
+            ends = self._half_interaction(block)[:, None] * hopped
+            roots = ends * raised(values, (self._n_t - 1) / 2)
+            densities.append((block, copies * roots @ roots.T))
+        return physics_of(densities, u, sublattice_signs)

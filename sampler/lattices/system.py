@@ -7,8 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.exact.transfer_matrix import MAX_EXACT_SITES, TransferMatrix
+from sampler.exact.fock import MAX_EXACT_SITES
+from sampler.exact.transfer_matrix import TransferMatrix
 from sampler.lattices.lattice import Lattice
+
+MAX_SMALL_SITES = 4
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,11 @@ class System:
 
     @property
     def is_small(self) -> bool:
-        """Then the transfer matrix gives exact answers."""
+        """Like the paper's small lattices. It has their defaults, and an exact density of Φ."""
+        return self.n_sites <= MAX_SMALL_SITES
+
+    @property
+    def has_exact_means(self) -> bool:
         return self.n_sites <= MAX_EXACT_SITES
 
     @property

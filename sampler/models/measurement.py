@@ -42,6 +42,10 @@ class Numbers(Measurement):
     def exact_means(self) -> dict[str, float]:
         return {}
 
+    def continuum_means(self) -> dict[str, float]:
+        """The exact means at Δ = 0. No chain is judged by them, since it has a finite N_t."""
+        return {}
+
 
 class Curves(Measurement):
     """Its meter gives a curve for each energy level, like the correlator C(τ).

@@ -110,6 +110,11 @@ def _means_table(result: Result, shown: dict[str, Result]) -> Table:
         for name, entry in shown.items()
     ]
     notes = _names_in_files(result, shown)
+    if continuum := result.get("exact_continuum"):
+        values = [
+            f"{symbol_of(result, name)} = {number(mean, 5)}" for name, mean in continuum.items()
+        ]
+        notes.append(f"The exact values belong to this N_t. At Δ = 0 they are {', '.join(values)}.")
     if len(shown) < len(result.observables):
         notes.append(
             f"These are the {len(shown)} worst of {len(result.observables):,} observables, by the "

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
+import sampler
+from benchmarks.verdict import LARGER
 from sampler.exact import quadrature
 from sampler.exact.plane import plane_axis
+from sampler.tables.run import run_tables
 from tests.reference import EXACT, row_id, row_settings
-from tests.support import plane_extent, target
+from tests.support import ALLOWED_MISS, miss, plane_extent, target
 
 
 @pytest.mark.parametrize("row", EXACT["toy"], ids=lambda row: str(row["beta"]))
@@ -54,7 +57,65 @@ def test_the_weight_vanishes_on_the_drawn_barriers():
     assert target(model="two-site", n_t=8).plane((0, 1)).barriers == ()
 
 
-def test_nothing_is_called_exact_past_four_sites():
-    model = target(model="perylene")
+def test_nothing_is_called_exact_past_six_sites():
+    model = target(lattice="chain:7")
+    physics = model.measurement_named("physics")
+    assert physics.exact_means() == physics.continuum_means() == {}
     assert (model.exact_means(), model.plane((0, 1)).density()) == ({}, None)
     assert model.measurement_named("correlators").exact is None
+
+
+def test_six_sites_keep_the_defaults_of_a_large_lattice():
+    model = target(lattice="ring:6")
+    assert (model.settings["n_t"], model.defaults.observable) == (96, "l1_norm")
+    assert model.plane((0, 1)).density() is None
+
+
+@pytest.mark.parametrize("lattice, u, beta, n_t, phi_squared", LARGER)
+def test_phi_squared_of_five_and_six_sites(lattice, u, beta, n_t, phi_squared):
+    means = target(lattice=lattice, u=u, beta=beta, n_t=n_t).exact_means()
+    assert means["phi_squared"] == pytest.approx(phi_squared, rel=1e-6)
+
+
+def test_a_chain_on_six_sites_meets_every_exact_value():
+    given = {"lattice": "ring:6", "u": 2, "beta": 1, "n_t": 8, "update": "winding", "steps": 3000}
+    result = sampler.run(**given, physics=True, correlators=True)
+    assert result.observables.double_occupancy.exact == pytest.approx(0.17515, abs=5e-6)
+    for name in ("l1_norm", "phi_squared", *result.exact_continuum):
+        entry = result.observables[name]
+        assert miss(entry.mean, entry.error, entry.exact) < ALLOWED_MISS, name
+    for level in result.correlators:
+        assert miss(level.mean, level.error, level.exact) < 2 * ALLOWED_MISS
+    notes = " ".join(note for table in run_tables(result) for note in table.notes)
+    assert "At Δ = 0 they are D = 0.17629" in notes
+
+
+def test_free_electrons_on_six_sites_have_their_correlators():
+    model = target(lattice="square:3x2:open", u=0.001, beta=3, n_t=12)
+    curves = model.measurement_named("correlators")
+    energies, tau = curves.energies[:, None], np.arange(12) / 4
+    free = np.exp(-energies * tau) / (1 + np.exp(-3 * energies))
+    assert curves.exact == pytest.approx(free, abs=1e-5)
+
+
+def test_the_values_at_no_step_are_the_limit_of_fine_steps():
+    coarse, fine = (
+        target(lattice="chain:5", u=4, beta=2, n_t=n_t).measurement_named("physics")
+        for n_t in (200, 400)
+    )
+    limit = {
+        name: (4 * mean - coarse.exact_means()[name]) / 3
+        for name, mean in fine.exact_means().items()
+    }
+    assert fine.continuum_means() == pytest.approx(limit, abs=1e-7)
+
+
+def test_a_cold_ring_at_strong_coupling_is_a_heisenberg_ring():
+    """Its ground state has Σ (S·S − ¼) = −(5 + √13)/2, and the coupling is 4κ²/U."""
+    model = target(lattice="ring:6", u=100, beta=250, n_t=16)
+    physics = model.measurement_named("physics")
+    heisenberg = -0.04 * (5 + np.sqrt(13)) / 2 / 6
+    assert physics.continuum_means()["total_energy"] == pytest.approx(heisenberg, rel=2e-3)
+    # Slices this long allow no charge at all, which leaves Φ its Gaussian width.
+    assert physics.exact_means()["double_occupancy"] == pytest.approx(0, abs=1e-12)
+    assert model.exact_means()["phi_squared"] == pytest.approx(6 * 100 * 250)

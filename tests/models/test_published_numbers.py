@@ -78,7 +78,7 @@ def test_the_kernel_gives_the_formulas_of_the_docs(lattice, beta, n_t):
     assert measured(model, field, uses_control_variate=False) == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("row", [row for row in EXACT if "site" in row["name"]], ids=title)
+@pytest.mark.parametrize("row", EXACT, ids=title)
 def test_the_transfer_matrix_gives_the_exact_values(row):
     exact = Physics(target(**system_of(row)).system).exact_means()
     assert exact == pytest.approx({name: row[name] for name in SYMBOLS}, abs=1e-6)

@@ -230,16 +230,14 @@ def test_no_exact_answer():
 
 @pytest.mark.long
 def test_published():
-    exact = 0.096809  # By the transfer matrix of six sites, which is too large for the page.
     sides = outcome("published", "Measure", 6000)
     assert [side.verdict for side in sides] == ["trapped", "mixing"]
     assert sides[0].acceptance.hmc > 0.95
     left, right = (side.observables.double_occupancy for side in sides)
     assert left.exact is None
-    assert miss(left.mean, left.error, 1.22 * exact) < ALLOWED_MISS
-    assert miss(right.mean, right.error, exact) < ALLOWED_MISS
+    assert miss(left.mean, left.error, 1.2 * right.mean, 1.2 * right.error) < ALLOWED_MISS
     assert left.mean - right.mean > ALLOWED_MISS * np.hypot(left.error, right.error)
-    left, right = (s.observables.double_occupancy for s in outcome("published", "Four", 6000))
+    left, right = (s.observables.double_occupancy for s in outcome("published", "Six", 6000))
     assert miss(left.mean, left.error, left.exact) > ALLOWED_MISS
     assert miss(right.mean, right.error, right.exact) < ALLOWED_MISS
 

@@ -33,14 +33,14 @@ def test_the_yardstick_is_the_exact_value_or_else_the_other_side():
     exact = left.summary.observables.double_occupancy.exact
     assert float(rows[0]["yardstick"]) == pytest.approx(exact, rel=1e-4)
 
-    left, right = run_to(started(linked("lattice=ring:6&n_t=8&physics=true")), 300)
+    left, right = run_to(started(linked("lattice=ring:8&n_t=8&physics=true")), 300)
     here, there = (side.summary.observables.total_energy for side in (left, right))
     difference = with_error(here.mean - there.mean, math.hypot(here.error, there.error))
     assert rows_of(left, right)[2]["yardstick"] == difference
 
 
 @pytest.mark.parametrize("iterations", [0, 1, 3])
-@pytest.mark.parametrize("model", ["model=two-site", "lattice=ring:6&n_t=8"])
+@pytest.mark.parametrize("model", ["model=two-site", "lattice=ring:8&n_t=8"])
 def test_the_first_draws_fill_every_row(model, iterations):
     assert len(rows_of(*run_to(started(linked(f"{model}&physics=true")), iterations))) == 4
 

@@ -135,7 +135,7 @@ class Correlators(Curves):
     @functools.cached_property
     def exact(self) -> Array | None:
         """At this very N_t."""
-        if not self._system.is_small:
+        if not self._system.has_exact_means:
             return None
         by_mode = self._system.transfer_matrix.correlators(self._system.lattice.spectrum[1])
         levels = range(len(self.energies))

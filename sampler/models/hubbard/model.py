@@ -237,7 +237,7 @@ class Hubbard(Target):
         return Slider("beta", (0.1, 16), "inverse temperature", meaning)
 
     def exact_means(self) -> dict[str, float]:
-        return self.system.transfer_matrix.means if self.system.is_small else {}
+        return self.system.transfer_matrix.means if self.system.has_exact_means else {}
 
     @property
     def planes(self) -> tuple[str, ...]:

@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from sampler.exact.transfer_matrix import MAX_EXACT_SITES
 from sampler.lattices.lattice import Lattice
 from sampler.lattices.molecules import FOUR_SITE, PERYLENE, TWO_SITE
-from sampler.lattices.system import System
+from sampler.lattices.system import MAX_SMALL_SITES, System
 from sampler.models.hubbard.model import MAX_MATRIX_ENTRIES, Hubbard
 
 
@@ -19,7 +18,7 @@ def hubbard(
     n_t: int | None = None,
 ) -> Hubbard:
     """Missing couplings are the paper's: for its small lattices, or else for perylene."""
-    if lattice.n_sites <= MAX_EXACT_SITES:
+    if lattice.n_sites <= MAX_SMALL_SITES:
         usual_u, usual_beta, usual_n_t = 18.0, 1.0, 8
     else:
         usual_u, usual_beta, usual_n_t = 2.0, 4.0, 96

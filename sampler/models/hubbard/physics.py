@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sampler.arrays import Array
+from sampler.exact.fock import continuum_physics
 from sampler.kernels import interface
 from sampler.kernels.cache import EntryPoint
 from sampler.kernels.jit import kernel, with_runtime
@@ -139,6 +140,17 @@ def measure(
         interface.write(values, out[draw])
 
 
+@functools.lru_cache(maxsize=8)  # Every summary asks for them.
+def _exact_means(system: System) -> dict[str, float]:
+    return system.transfer_matrix.physics(system.u, system.lattice.sublattice_signs)
+
+
+@functools.lru_cache(maxsize=8)
+def _continuum_means(system: System) -> dict[str, float]:
+    hopping = system.kappa * system.lattice.matrix()
+    return continuum_physics(hopping, system.u, system.beta, system.lattice.sublattice_signs)
+
+
 class Physics(Numbers):
     switch = "physics"
     has_finite_variance = True
@@ -162,14 +174,10 @@ class Physics(Numbers):
         return sweep_seconds(self._system) * (1 + 1.5 / self._stride)
 
     def exact_means(self) -> dict[str, float]:
-        return self._exact_means
+        return _exact_means(self._system) if self._system.has_exact_means else {}
 
-    @functools.cached_property
-    def _exact_means(self) -> dict[str, float]:
-        system = self._system
-        if not system.is_small:
-            return {}
-        return system.transfer_matrix.physics(system.u, system.lattice.sublattice_signs)
+    def continuum_means(self) -> dict[str, float]:
+        return _continuum_means(self._system) if self._system.has_exact_means else {}
 
     def meter(self) -> Meter:
         system, bonds = self._system, self._system.lattice.bonds
