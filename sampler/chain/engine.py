@@ -42,6 +42,8 @@ def _jump_data(settings: Settings) -> Any:
     assert update is not None
     if settings.omits_jacobian and update.without_jacobian and jump.parameter:
         return update.without_jacobian(jump.parameter)
+    if settings.hops_by_metropolis and update.by_metropolis:
+        return update.by_metropolis()
     return update.data_for(jump.parameter, settings.step)
 
 

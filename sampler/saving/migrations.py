@@ -16,6 +16,7 @@ from sampler.arrays import Array
 from sampler.chain.iteration import COUNTS
 from sampler.errors import InputError, quote
 from sampler.models.target import Target
+from sampler.notes import note
 from sampler.saving.same_model import signature_of
 from sampler.schema.kinds import Role
 from sampler.schema.table import LEAPFROG, names_with
@@ -73,7 +74,22 @@ class Format:
         return spelt_out
 
 
-SAVED_RUNS = Format("saved runs", [])  # Finished ones, and the folders of unfinished ones.
+def _hopping_by_metropolis(settings: Settings) -> Settings:
+    if not (settings.jump and settings.written_update.by_metropolis):
+        return settings
+    note(
+        "This run goes on with the Metropolis test for its hop, as it began. A hop such as -x is "
+        "then always accepted, so an even thin or n_radial can leave one sign only, and the "
+        "verdict can be wrong. A new run does not have this fault."
+    )
+    return settings.but(hops_by_metropolis=True)
+
+
+# Finished ones, and the folders of unfinished ones.
+SAVED_RUNS = Format(
+    "saved runs",
+    [Change("A user's hop gets Barker's test.", former_algorithm=_hopping_by_metropolis)],
+)
 SCAN_TABLES = Format("tables", [])
 RUN_FILES = Format("run files", [])
 LESSONS = Format("lessons", [Change("Chapters, controls, predictions, figures and links.")])

@@ -44,6 +44,7 @@ class Settings:
     probes: bool = True  # Off in trials that only measure acceptances.
     stream: int = 0  # Gives the runs within one command random numbers of their own.
     omits_jacobian: bool = False  # Wrong on purpose, for a lesson. No input or file can set it.
+    hops_by_metropolis: bool = False  # Only for saved runs that began so.
     #: How the user asked for plain HMC: with a width of 0, or with no repeats. It is only
     #: remembered so that results, files and controls say it in the same way.
     switched_off: Jump | None = dataclasses.field(default=None, compare=False)

@@ -11,12 +11,14 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.kernels import interface
+from sampler.updates.barker import barker
 from sampler.updates.update import Update
 from sampler.updates.walker import Walker, apply, metropolis, trace_point
 
 
 class ChargeStep(NamedTuple):
     unit: Array  # The smoothest field of charge 1.
+    by_barker: bool = False  # For a shift that may come round to its start, such as half a turn.
 
 
 @apply.register(ChargeStep)
@@ -26,7 +28,11 @@ def _step(update: ChargeStep, model: Any, walker: Walker, rng: np.random.Generat
         walker.proposal[i] = walker.field[i] + direction * update.unit[i]
     trace_point(model, walker, walker.field)
     trace_point(model, walker, walker.proposal)
-    accepted = metropolis(walker, rng, interface.action(model, walker.proposal), 0.0, 0.0)
+    proposed = interface.action(model, walker.proposal)
+    if update.by_barker:
+        accepted = barker(walker, rng, proposed)
+    else:
+        accepted = metropolis(walker, rng, proposed, 0.0, 0.0)
     if accepted:
         interface.copy(walker.proposal, walker.field)
     return int(accepted)

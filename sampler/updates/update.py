@@ -58,6 +58,10 @@ class Update:
     needs_step_size: bool = False
     #: Another name for that, which models written for the first releases use.
     takes_step: InitVar[bool] = False
+    #: Whether its kernel calls `barker` in place of `metropolis`. The page shows the formula.
+    uses_barker: bool = False
+    #: Like `kernel_data`, for saved runs that began when this update still called `metropolis`.
+    by_metropolis: Callable[[], Any] | None = None
 
     def __post_init__(self, takes_step: bool) -> None:
         if takes_step:

@@ -18,7 +18,7 @@ def test_xarray_and_arviz_read_it(tmp_path):
         assert "field" not in tree["posterior"]
         assert tree["sample_stats"]["hmc_accepted"].mean() == pytest.approx(result.acceptance.hmc)
         assert tree["correlators"]["mean"][0].values.tolist() == result.correlators[0].mean
-        assert (tree.attrs["format_version"], tree.attrs["seed"]) == (1, 7)
+        assert (tree.attrs["format_version"], tree.attrs["seed"]) == (2, 7)
         assert tree.attrs["ergoscope_version"] == sampler.__version__
         assert json.loads(tree.attrs["settings"]) == result.settings
     summary = arviz.summary(arviz.from_netcdf(path), round_to=8)

@@ -41,3 +41,14 @@ def test_a_run_file_that_names_no_integrator_means_leapfrog(tmp_path):
     assert "integrator" not in tomllib.loads(file.read_text("utf-8"))
     assert sampler.run(file, out=tmp_path / "run.nc").settings.integrator == "leapfrog"
     released.assert_has_draws(tmp_path / "run.nc", released.next_draws(FIXTURES, "formula.toml"))
+
+
+@pytest.mark.long
+def test_a_run_with_a_hop_warns_that_it_goes_on_as_it_began(tmp_path):
+    path = released.unpack(FIXTURES, "hop", tmp_path)
+    for steps in (70, 80):
+        result = sampler.run(model=WELLS, out=path, resume=True, steps=steps)
+        assert "Metropolis test for its hop" in " ".join(result.notes)
+        assert result.acceptance.radial == 1
+    assert not sampler.run(model=WELLS, out=path, overwrite=True, steps=50).notes
+    assert sampler.run(model=WELLS, out=path, resume=True, steps=80).acceptance.radial < 0.7

@@ -212,12 +212,15 @@ def _warmth(move: Move) -> Array:
 def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN) -> MoveView:
     """Points of the path that lie beyond `reach` are drawn there."""
     terms, exponent = _terms_and_exponent(move, settings)
+    chance = f"min(1, exp({exponent}))"
+    if move.update != HMC and settings.written_update.uses_barker:
+        chance = "1 / (1 + exp(ΔS))"
     kept = np.linspace(0, len(move.path) - 1, min(len(move.path), _MOST_PATH_POINTS)).astype(int)
     return {
         "update": move.update,
         "title": _title(move),
         "terms": ",  ".join(terms),
-        "probability": f"min(1, exp({exponent})) = {move.probability:.1%}",
+        "probability": f"{chance} = {move.probability:.1%}",
         "accepted": move.accepted,
         "path": packed(pulled_in(move.path[kept], reach)),
         "warmth": packed(_warmth(move)[kept]) if move.is_tempered else None,

@@ -1,4 +1,4 @@
-"""A user's own jump: which kind it is, and whether the Metropolis test is valid for it.
+"""A user's own jump: which kind it is, and whether a test on ΔS alone is valid for it.
 
 The trials catch the usual mistakes. They cannot prove that a hop is symmetric.
 """

@@ -23,7 +23,7 @@ from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import COMMON_SYMBOLS, TILT_SYMBOLS, CustomData
 from sampler.models.own.signature import signature_of
 from sampler.models.own.tails import measure_tails
-from sampler.models.own.updates import OwnHop, own_hop, turns
+from sampler.models.own.updates import OwnHop, own_hop, own_shift, turns
 from sampler.models.parts import (
     HOP_ADVICE,
     NOT_FOR_ANGLES,
@@ -35,7 +35,6 @@ from sampler.models.parts import (
 )
 from sampler.models.planes import Plane, site_axes, usual_extent
 from sampler.models.target import Target
-from sampler.updates.charge_step import charge_step
 from sampler.updates.update import Update
 
 _MOST_WATCHED = 1000  # So many of the first components are observables too.
@@ -151,12 +150,12 @@ class OwnTarget(Target):
             return blind_search(self.width, seconds, self.updates, for_scouts=False)
         if self._hop.function is None:
             assert self._hop.shift is not None
-            return charge_step(self._hop.shift, seconds)
+            return own_shift(self._hop.shift, seconds)
         hop_seconds = _PYTHON_CALL_SECONDS if self._hop.obstacle else seconds
         return own_hop(self._hop_data, seconds + hop_seconds)
 
-    def _hop_data(self) -> OwnHop:
-        return OwnHop(self._functions.hopper_address())
+    def _hop_data(self, by_barker: bool) -> OwnHop:
+        return OwnHop(self._functions.hopper_address(), by_barker)
 
     @property
     def scout(self) -> Update:

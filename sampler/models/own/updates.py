@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sampler.arrays import Array
 from sampler.kernels import interface
 from sampler.kernels.pointer import evaluate_at
+from sampler.updates.barker import barker
+from sampler.updates.charge_step import ChargeStep
 from sampler.updates.update import Update
 from sampler.updates.walker import Walker, apply, metropolis, trace_point
 
@@ -19,6 +22,7 @@ _SHARE_OF_MIRRORS = 0.25
 
 class OwnHop(NamedTuple):
     address: int  # Of a kernel that writes the new point. It returns infinity if the hop failed.
+    by_barker: bool
 
 
 @apply.register(OwnHop)
@@ -29,14 +33,28 @@ def _hop(update: OwnHop, model: Any, walker: Walker, rng: np.random.Generator) -
         proposed = interface.action(model, walker.proposal)
     trace_point(model, walker, walker.field)
     trace_point(model, walker, walker.proposal)
-    accepted = metropolis(walker, rng, proposed, 0.0, 0.0)
+    if update.by_barker:
+        accepted = barker(walker, rng, proposed)
+    else:
+        accepted = metropolis(walker, rng, proposed, 0.0, 0.0)
     if accepted:
         interface.copy(walker.proposal, walker.field)
     return int(accepted)
 
 
-def own_hop(kernel_data: Callable[[], OwnHop], seconds: float) -> Update:
-    return Update("winding", kernel_data, seconds)
+def own_hop(kernel_data: Callable[..., OwnHop | ChargeStep], seconds: float) -> Update:
+    """Any hop may be a symmetry of the action, so each gets Barker's test."""
+    return Update(
+        "winding",
+        partial(kernel_data, by_barker=True),
+        seconds,
+        uses_barker=True,
+        by_metropolis=partial(kernel_data, by_barker=False),
+    )
+
+
+def own_shift(shift: Array, seconds: float) -> Update:
+    return own_hop(partial(ChargeStep, shift), seconds)
 
 
 class Turn(NamedTuple):
