@@ -42,6 +42,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.updates
 	$(BIN)/python -m benchmarks.physics
 	$(BIN)/python -m benchmarks.formulas
+	$(BIN)/python -m benchmarks.halving
 	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.check
 	$(BIN)/python -m benchmarks.page

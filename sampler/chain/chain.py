@@ -15,9 +15,10 @@ from sampler.chain.engine import Draws, Engine, Halted, Recipe
 from sampler.chain.iteration import FIRST_OBSERVABLE, HMC_ACCEPTED, PLANE_X, PLANE_Y
 from sampler.chain.probes import Prober, Probes, Schedule
 from sampler.errors import InputError
-from sampler.schema.table import N_MD
+from sampler.schema.table import HALVING, N_MD
 from sampler.settings.settings import Settings
 from sampler.statistics.history import History
+from sampler.updates.halving import most_trace_rows
 
 BLOCK_SECONDS = 0.01
 _MAX_BLOCK_VALUES = 2**20
@@ -138,7 +139,8 @@ class Chain:
         if not (math.isfinite(action) and np.isfinite(gradient).all()):
             return False
         self._walker.field[:], self._walker.gradient[:] = field, gradient
-        self._walker.status[0] = (action, sign, 1, 0)
+        status = self._walker.status[0]
+        status["action"], status["sign"], status["has_gradient"] = action, sign, 1
         return True
 
     @property
@@ -181,6 +183,8 @@ class Chain:
         """A path has one point more than it has steps, and then a row for its outcome."""
         settings = self.settings
         of_trajectories = settings.n_hmc * (settings.n_md + 2)
+        if settings.integrator == HALVING:
+            of_trajectories = settings.n_hmc * most_trace_rows(settings.n_md)
         of_jumps = settings.n_jump_proposals * (settings.written_update.steps + 2)
         return min((of_trajectories + of_jumps) * length, _MAX_TRACE_ROWS)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sampler.chain import resonance
-from sampler.chain.iteration import CROSSINGS, DIVERGENCES, HMC_ACCEPTED, JUMPS_ACCEPTED
+from sampler.chain.iteration import CROSSINGS, DIVERGENCES, HMC_ACCEPTED, JUMPS_ACCEPTED, UNSTABLE
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
@@ -42,6 +42,7 @@ def counts_of(settings: Settings, tallies: Sequence[Tally]) -> Result:
     return Result(
         acceptance=acceptance(settings, tallies),
         divergences=int(_total(tallies, DIVERGENCES)),
+        unstable=int(_total(tallies, UNSTABLE)),
         crossings=int(crossings) if labels else None,
         crossing_rate=_rate(crossings, iterations * labels),
     )

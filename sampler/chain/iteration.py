@@ -11,8 +11,9 @@ from sampler.kernels.jit import inlined
 from sampler.updates.walker import Walker, apply, plane_point
 
 # The columns of an iteration's record. The observables follow them.
-HMC_ACCEPTED, JUMPS_ACCEPTED, DIVERGENCES, CROSSINGS, PLANE_X, PLANE_Y, SECTOR = range(7)
-COUNTS = slice(HMC_ACCEPTED, CROSSINGS + 1)
+HMC_ACCEPTED, JUMPS_ACCEPTED, DIVERGENCES, CROSSINGS, UNSTABLE, EXTRA_STEPS = range(6)
+COUNTS = slice(HMC_ACCEPTED, EXTRA_STEPS + 1)
+PLANE_X, PLANE_Y, SECTOR = range(COUNTS.stop, COUNTS.stop + 3)
 FIRST_OBSERVABLE = SECTOR + 1
 
 
@@ -79,7 +80,7 @@ def iterate(
             if walker.halt[0]:
                 return
             jumps = trajectories = 0
-            status["divergences"] = 0
+            status["divergences"] = status["unstable"] = status["extra_steps"] = 0
             for _ in range(batch.n_jumps):
                 jumps += apply(jump, model, walker, rng)
             for _ in range(batch.n_probes):
@@ -90,6 +91,7 @@ def iterate(
             record = records[row]
             record[HMC_ACCEPTED], record[JUMPS_ACCEPTED] = trajectories, jumps
             record[DIVERGENCES] = status["divergences"]
+            record[UNSTABLE], record[EXTRA_STEPS] = status["unstable"], status["extra_steps"]
             _record(model, walker, record)
             if len(fields):
                 interface.copy(walker.field, fields[row])

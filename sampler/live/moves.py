@@ -20,6 +20,8 @@ class Move(NamedTuple):
     gamma: float | None = None  # Of an update that scales by e^γ.
     energies: Array | None = None  # Of a trajectory: rows of S and p²/2, step by step.
     is_tempered: bool = False  # A jump that is itself a trajectory.
+    halvings: int = 0
+    failed_path: Array | None = None  # Of a trajectory that was halved: its first try.
 
     @property
     def energy_gains(self) -> Array | None:
@@ -47,6 +49,10 @@ def _energies(points: Array) -> Array | None:
     return energies if len(energies) and np.isfinite(energies).all() else None
 
 
+def _path(points: Array) -> Array:
+    return np.column_stack([points["x"], points["y"]])
+
+
 def read_moves(settings: Settings, trace: Array) -> list[Move]:
     """The trace holds each proposal's points, and then one row with its outcome."""
     moves = []
@@ -57,7 +63,11 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
         if not len(points):  # An update need not call `trace_point`.
             continue
         is_jump = number < settings.n_jump_proposals
-        path = np.column_stack([points["x"], points["y"]])
+        halvings, failed_path = int(points["halvings"][-1]), None
+        if halvings:
+            is_first_try = points["halvings"] == 0
+            failed_path, points = _path(points[is_first_try]), points[~is_first_try]
+        path = _path(points)
         log_jacobian = float(outcome["log_jacobian"])
         move = Move(
             update=settings.update_name if is_jump else HMC,
@@ -69,6 +79,8 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
             gamma=_gamma(settings, path, log_jacobian) if is_jump else None,
             energies=_energies(points),
             is_tempered=is_jump and bool(np.isfinite(points["kinetic"]).any()),
+            halvings=halvings,
+            failed_path=failed_path,
         )
         moves.append(move)
     return moves

@@ -8,7 +8,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.schema.kinds import Number
-from sampler.schema.table import PLAIN_HMC
+from sampler.schema.table import LEAPFROG, PLAIN_HMC
 
 NOT_FOR_ANGLES = "its components are angles, and scaling an angle is no valid update"
 HOP_ADVICE = "Give the model a jump from one sector to the next, with Model(..., hop=...)."
@@ -25,6 +25,8 @@ class Defaults(NamedTuple):
     #: One that changes with every move. A chain in which it stays the same is stuck.
     moving_observable: str
     longest_run: int = 20_000
+    #: HALVING suits an action whose curvature is unknown.
+    integrator: str = LEAPFROG
 
 
 def _by_parity(x: Array, y: Array, label_sums: Array) -> Array:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.chain.iteration import COUNTS
+from sampler.chain.iteration import COUNTS, EXTRA_STEPS, UNSTABLE
 from sampler.errors import InputError, quote
 from sampler.models.target import Target
 from sampler.notes import note
@@ -85,14 +85,27 @@ def _hopping_by_metropolis(settings: Settings) -> Settings:
     return settings.but(hops_by_metropolis=True)
 
 
+_HALVING_BY_DEFAULT = Change(
+    "Formulas and own models halve their steps by default.",
+    former_defaults={"integrator": LEAPFROG},
+)
+
 # Finished ones, and the folders of unfinished ones.
 SAVED_RUNS = Format(
     "saved runs",
-    [Change("A user's hop gets Barker's test.", former_algorithm=_hopping_by_metropolis)],
+    [
+        Change(
+            "A user's hop gets Barker's test. Unstable trajectories and extra steps are counted.",
+            new_columns=(UNSTABLE, EXTRA_STEPS),
+            former_algorithm=_hopping_by_metropolis,
+        )
+    ],
 )
 SCAN_TABLES = Format("tables", [])
-RUN_FILES = Format("run files", [])
-LESSONS = Format("lessons", [Change("Chapters, controls, predictions, figures and links.")])
+RUN_FILES = Format("run files", [_HALVING_BY_DEFAULT])
+LESSONS = Format(
+    "lessons", [Change("Chapters, controls, predictions, figures and links."), _HALVING_BY_DEFAULT]
+)
 
 
 def has_figures_and_predictions(lesson_version: int) -> bool:

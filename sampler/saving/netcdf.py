@@ -25,6 +25,8 @@ STATS = {
     "radial_accepted": iteration.JUMPS_ACCEPTED,
     "divergences": iteration.DIVERGENCES,
     "crossings": iteration.CROSSINGS,
+    "unstable": iteration.UNSTABLE,
+    "extra_steps": iteration.EXTRA_STEPS,
 }
 _PIECE = 2**20  # So many values of a coordinate are in memory at once.
 

@@ -6,7 +6,7 @@ from sampler.schema.kinds import Choice, Field, Number, Role, Switch, count
 # The built-in updates, for the help and for messages. Each model says which of them it takes.
 UPDATE_NAMES = ("radial", "site-radial", "winding", "tempered", "sinh-radial")
 PLAIN_HMC = "none"  # Where an update is named, but HMC goes alone.
-LEAPFROG, HARMONIC = "leapfrog", "harmonic"
+LEAPFROG, HARMONIC, HALVING = "leapfrog", "harmonic", "halving"
 ALL_SCALES, WOLFF, ZERO_CROSSING = "all-scales", "wolff", "zero-crossing"
 POINTS_LIMIT = 100  # Values of σ_R in one scan.
 
@@ -75,8 +75,9 @@ _FIELDS = [
     Choice(
         "integrator",
         "Integrator",
-        "Leapfrog, or harmonic: it follows the Gaussian part exactly, and pays at weak coupling.",
-        (LEAPFROG, HARMONIC),
+        "Leapfrog has fixed steps. Halving repeats an unstable trajectory with finer ones. "
+        "Harmonic follows the Gaussian part exactly, and pays at weak coupling.",
+        (LEAPFROG, HARMONIC, HALVING),
     ),
     Field(
         "update",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sampler.schema.kinds import Role
-from sampler.schema.table import ALL_SCALES, LEAPFROG, UPDATE_NAMES, names_with
+from sampler.schema.table import ALL_SCALES, HARMONIC, UPDATE_NAMES, names_with
 
 SIGNATURE = "model_signature"  # Files store it beside the settings, but it is none of them.
 
@@ -15,8 +15,9 @@ def _voided(stored: Mapping[str, Any], given: Mapping[str, Any]) -> set[str]:
         void |= {"model", "lattice"}
     if "update" in given and given["update"] != stored.get("update", UPDATE_NAMES[0]):
         void |= set(names_with(Role.UPDATE))  # Each update has a parameter of its own, or none.
-    if "integrator" in given and given["integrator"] != stored.get("integrator", LEAPFROG):
-        void.add("n_md")
+    was_harmonic = stored.get("integrator") == HARMONIC
+    if "integrator" in given and (given["integrator"] == HARMONIC) != was_harmonic:
+        void.add("n_md")  # The others take the same steps.
     has_new_s = "wolff_s" in given and given["wolff_s"] != stored.get("wolff_s")
     if has_new_s and stored.get("window") == ALL_SCALES:  # Only Wolff's window has an S.
         void.add("window")

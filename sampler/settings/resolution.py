@@ -104,6 +104,7 @@ def _usual_settings(target: Target) -> Settings:
         target,
         n_md=_whole_steps(defaults.n_md),
         trajectory_length=defaults.trajectory_length,
+        integrator=defaults.integrator,
         observable=defaults.observable,
         jump=usual_jump(target.updates[0]),
         steps=0,

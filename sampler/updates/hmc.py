@@ -11,6 +11,10 @@ from sampler.kernels import interface
 from sampler.kernels.jit import inlined
 from sampler.updates.walker import Walker, apply, metropolis, trace_step
 
+# A trajectory is unstable if it gains so much kinetic energy. Stan has this limit on H, but a wall
+# raises H too, while it leaves the momentum alone.
+UNSTABLE_GAIN = 1000.0
+
 
 class Hmc(NamedTuple):
     step: float
@@ -56,12 +60,7 @@ def begin_trajectory(model: Any, walker: Walker, rng: np.random.Generator) -> No
 
 
 @inlined
-def end_trajectory(
-    walker: Walker, rng: np.random.Generator, proposed: tuple[float, float], before: float
-) -> int:
-    """Accept or reject it. `before` is Σp² at its start."""
-    kinetic_change = 0.5 * (interface.sum_of_squares(walker.momentum) - before)
-    accepted = metropolis(walker, rng, proposed, kinetic_change, 0.0)
+def keep_if(accepted: bool, walker: Walker) -> int:
     if accepted:
         interface.copy(walker.proposal, walker.field)
         interface.copy(walker.proposal_gradient, walker.gradient)
@@ -69,8 +68,28 @@ def end_trajectory(
     return int(accepted)
 
 
+@inlined
+def end_trajectory(
+    walker: Walker, rng: np.random.Generator, proposed: tuple[float, float], before: float
+) -> int:
+    """Accept or reject it. `before` is Σp² at its start."""
+    kinetic_change = 0.5 * (interface.sum_of_squares(walker.momentum) - before)
+    return keep_if(metropolis(walker, rng, proposed, kinetic_change, 0.0), walker)
+
+
+@inlined
+def end_fixed_steps(
+    walker: Walker, rng: np.random.Generator, proposed: tuple[float, float], before: float
+) -> int:
+    """The same for an integrator whose steps may have been too large, which is counted."""
+    accepted = end_trajectory(walker, rng, proposed, before)
+    if not accepted and interface.sum_of_squares(walker.momentum) - before > 2 * UNSTABLE_GAIN:
+        walker.status[0]["unstable"] += 1
+    return accepted
+
+
 @apply.register(Hmc)
 def _trajectory(hmc: Hmc, model: Any, walker: Walker, rng: np.random.Generator) -> int:
     begin_trajectory(model, walker, rng)
     before = interface.sum_of_squares(walker.momentum)
-    return end_trajectory(walker, rng, leapfrog(hmc, model, walker), before)
+    return end_fixed_steps(walker, rng, leapfrog(hmc, model, walker), before)

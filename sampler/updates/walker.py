@@ -14,7 +14,9 @@ STATUS = np.dtype(
         ("action", float),
         ("sign", float),
         ("has_gradient", np.int64),  # A trajectory's last gradient is the next one's first.
-        ("divergences", np.int64),
+        ("divergences", np.int64),  # Proposals of any update that were not finite.
+        ("unstable", np.int64),  # Trajectories whose steps were too large.
+        ("extra_steps", np.int64),  # Those that halving made, after a trajectory's first try.
     ]
 )
 
@@ -27,6 +29,7 @@ TRACE = np.dtype(
         ("y", float),
         ("action", float),
         ("kinetic", float),  # p²/2 along a leapfrog trajectory, and NaN on any other path.
+        ("halvings", np.int64),  # A trajectory's first try has none.
         # Of an outcome:
         ("energy_change", float),
         ("log_jacobian", float),

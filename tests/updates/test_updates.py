@@ -157,7 +157,8 @@ def test_screening_keeps_detailed_balance():
 
     def outcome(field, *move):
         walker = engine.walker._replace(trace=np.zeros(3, TRACE), trace_length=np.zeros(1, int))
-        walker.field[:], walker.status[0] = field, (*engine.evaluate(field)[:2], 0, 0)
+        walker.field[:], walker.status[:] = field, 0
+        walker.status["action"], walker.status["sign"], _ = engine.evaluate(field)
         shift_once(data, walker, rng, *move, screening)
         return walker.trace[2]
 

@@ -196,12 +196,14 @@ class Setup:
         return setup.following_the_size(), problems
 
     def following_the_size(self) -> "Setup":
-        """A link spells out N_MD and σ_R. Where they are the defaults, they stay defaults."""
+        """A link spells out settings such as N_MD. Where they are the defaults, they stay so."""
         names = ("n_md", "observable", "energy", *names_with(Role.UPDATE))
         others = {name: value for name, value in self.library_values.items() if name not in names}
         usual = resolve(others).to_dict()
         now = self.settings.to_dict()
         same = [name for name in names if usual.get(name) == now.get(name)]
+        if self.settings.integrator == self.settings.target.defaults.integrator:
+            same.append("integrator")
         return Setup.of({name: value for name, value in self.given.items() if name not in same})
 
     @property

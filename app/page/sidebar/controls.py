@@ -19,7 +19,7 @@ from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice, Number
-from sampler.schema.table import FIELDS, PLAIN_HMC
+from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC
 from sampler.tables.formatting import update_title
 
 _MAX_DRAWN_BONDS = 3000
@@ -184,7 +184,8 @@ def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
     if setup.settings.target.update_named("radial") is None:
         controls["n_radial"]["help"] = "Updates other than HMC in each iteration."
     if setup.settings.target.gaussian is None:
-        del controls["integrator"]  # There is only leapfrog.
+        options = {name: name for name in (LEAPFROG, HALVING)}
+        controls["integrator"] = _control("integrator", right["integrator"], options=options)
     length = setup.settings.trajectory_length
     controls["trajectory_length"] = _control(
         "trajectory_length",

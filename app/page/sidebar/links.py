@@ -21,7 +21,7 @@ from sampler.schema.table import PLAIN_HMC
 
 _MAX_BONDS_TEXT = 6000  # Servers refuse much longer URLs.
 _MAX_KEYS = 100
-_SPELT_OUT = ("update", "n_md", "sigma_r", "observable", "seed")
+_SPELT_OUT = ("update", "integrator", "n_md", "sigma_r", "observable", "seed")
 _NOT_OURS = ("bokeh_", "utm_", "fbclid", "gclid", "theme")  # Other programs add these to a link.
 
 

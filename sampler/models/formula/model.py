@@ -15,6 +15,7 @@ from sampler.models.own.kernels import COMMON_SYMBOLS, CommonObservables
 from sampler.models.parts import Defaults, GaussianPart, Remedy, Slider, Tails
 from sampler.models.planes import Axis, Plane, site_axes, usual_extent
 from sampler.models.target import Target
+from sampler.schema.table import HALVING
 from sampler.updates.update import Update
 
 _SECONDS_PER_STEP = 5e-9  # Of the tape, forward and back.
@@ -108,6 +109,7 @@ class Formula(Target):
             trajectory_length=WIDTH,
             observable="action" if self.lacks("x_0") else "x_0",
             moving_observable="l1_norm",
+            integrator=HALVING,
         )
 
     @property

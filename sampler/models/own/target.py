@@ -35,6 +35,7 @@ from sampler.models.parts import (
 )
 from sampler.models.planes import Plane, site_axes, usual_extent
 from sampler.models.target import Target
+from sampler.schema.table import HALVING
 from sampler.updates.update import Update
 
 _MOST_WATCHED = 1000  # So many of the first components are observables too.
@@ -129,6 +130,7 @@ class OwnTarget(Target):
             trajectory_length=self.width,
             observable=self._charge or ("action" if self.lacks(moving) else moving),
             moving_observable=moving,
+            integrator=HALVING,
         )
 
     # Barriers.

@@ -187,7 +187,7 @@ def _summary(settings: Settings, tallies: Sequence[Tally], audit: ActionAudit) -
     assessment = assess_chains(settings, tallies, ranks=True, facts=facts)
     summary = summary_of(settings, tallies, assessment)
     summary["acceptance"]["radial"] = None  # Stored fields tell neither of these.
-    summary["divergences"] = None
+    summary["divergences"] = summary["unstable"] = None
     is_known = audit.compared and math.isfinite(audit.largest)
     summary["action_error"] = audit.largest if is_known else None
     return summary
