@@ -28,30 +28,53 @@ from sampler.verdict.quantities import (
     withhold,
 )
 
-_OUTSIDE = 1.5  # A long chain's tails reach a little past a grid.
+_RARE = 1e-3  # Rarer draws may lie deeper in a pit at a wall than the grid needs to look.
 
 
-def _grid_extent(settings: Settings) -> float | None:
-    grid = settings.target.exact_grid
-    return grid.region if grid else None
+def _low_action(tallies: Sequence[Tally]) -> float:
+    """One that the draws or the scouts of some chain reach more than rarely."""
+    lows = []
+    for tally in tallies:
+        track = tally.track_of("action")
+        for history in (track.draws, track.scouts):
+            actions = history.column(track.names.index("action")).bin_means()
+            if len(actions):
+                lows.append(float(np.quantile(actions, _RARE)))
+    return min(lows, default=np.inf)
 
 
 def _left_the_grid(settings: Settings, tallies: Sequence[Tally]) -> bool:
     """Then the exact means that the grid gave do not hold."""
-    extent = _grid_extent(settings)
-    if extent is None:
+    grid = settings.target.exact_grid
+    if grid is None:
         return False
-    return max(tally.reach for tally in tallies) > _OUTSIDE * extent * settings.target.dimension
+    return grid.has_missed(max(tally.reach for tally in tallies), _low_action(tallies))
+
+
+def _exact_region(settings: Settings, tallies: Sequence[Tally]) -> float | None:
+    grid = settings.target.exact_grid
+    return grid.region if grid and not _left_the_grid(settings, tallies) else None
 
 
 def _about_the_grid(settings: Settings, tallies: Sequence[Tally]) -> list[str]:
-    extent = _grid_extent(settings)
-    if extent is None:
+    grid = settings.target.exact_grid
+    if grid is None:
         return []
-    region = f"a grid over components up to {extent:.3g} in size"
+    if not grid.means:
+        return [
+            "No exact values are given, since the sums on a grid did not settle to four digits. "
+            "A very thin ridge, or a weight that piles up steeply at a wall, can cause that."
+        ]
     if _left_the_grid(settings, tallies):
-        return [f"No exact values are given, since draws or probes found weight outside {region}."]
-    return [f"The exact values come from {region}. They miss any weight outside it."]
+        return [
+            "No exact values are given, since draws or probes found weight that the grid missed."
+        ]
+    if grid.region is None:
+        return []
+    return [
+        "The exact values come from a grid, which found weight at components up to "
+        f"{grid.region:.3g} in size. It can miss a well that is very narrow for its distance."
+    ]
 
 
 def exact_means(settings: Settings) -> dict[str, float]:
@@ -147,7 +170,7 @@ def summary_of(
         **assessment.conclusion(),
         **assessment.findings(),
         "symbols": all_observables(settings.target),
-        "exact_region": None if _left_the_grid(settings, tallies) else _grid_extent(settings),
+        "exact_region": _exact_region(settings, tallies),
     }
     for measurement in settings.extra_numbers:
         if means := measurement.continuum_means():

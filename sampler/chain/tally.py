@@ -21,6 +21,7 @@ from sampler.statistics.history import History
 MOST_BINS = 2**16  # A history keeps single draws up to this length, in 1 MB for each series.
 _FEWEST_BINS = 64  # However many series there are, τ_int needs some.
 _PROBE_BINS = 1024  # Only the mean of the probes' shifts and its error are needed.
+_WEIGHTLESS_RISE = 14.0  # In S. The density is then under a millionth of what it was.
 _SCOUT_BINS = 64  # Scouts are few, and the scatter of these bins gives their error.
 _SERIES_WITH_ALL_BINS = 128  # With more series than this in a run, each gets fewer bins.
 
@@ -96,7 +97,7 @@ class Tally:
     scout_records: int = 0
     elsewhere: int = 0  # Landings and scouts' records in another sector than their origin.
     cpu_seconds: float = 0.0
-    reach: float = 0.0  # The largest moving observable of any draw, probe or scout.
+    reach: float = 0.0  # The largest moving observable at which the run found weight.
     relative_spread: float = math.nan  # Small if the trajectories' length resonates.
 
     @classmethod
@@ -177,8 +178,11 @@ class Tally:
     def _note_reach(self, records: Array, settings: Settings) -> None:
         """It tells whether the model's grid covers all the weight."""
         if settings.target.exact_grid:
-            column = column_of(settings.target.defaults.moving_observable, settings)
-            self.reach = float(records[:, column].max(initial=self.reach))
+            # A scout that begins far out proves no weight there before it has come down.
+            first_action = self.history_of("action").origin[0]
+            has_weight = records[:, column_of("action", settings)] < first_action + _WEIGHTLESS_RISE
+            reaches = records[:, column_of(settings.target.defaults.moving_observable, settings)]
+            self.reach = float(reaches.max(initial=self.reach, where=has_weight))
 
 
 def column_of(name: str, settings: Settings) -> int:

@@ -128,8 +128,15 @@ class Tails(NamedTuple):
 
 class ExactGrid(Protocol):
     @property
+    def means(self) -> dict[str, float]:
+        """It leaves out those that it cannot be sure of."""
+
+    @property
     def region(self) -> float | None:
-        """It covers the components up to this size. None if it gives no values after all."""
+        """The weight that it found has components up to this size. None if that has no end."""
+
+    def has_missed(self, reach: float, low_action: float) -> bool:
+        """Whether a run that met this Σ|x| and this action was where the grid knows no weight."""
 
 
 def winding_remedy(update: str) -> Remedy:

@@ -34,9 +34,7 @@ def test_the_course(visit):
     expect(tab.locator(".numbers .mean").first).to_have_text("Mean of sign f1")
 
     tab.locator("#lessons").select_option("no-exact-answer")
-    expect(tab.locator("#prose")).to_contain_text(
-        "naphthalene"
-    )  # The lesson before has a Skip too.
+    expect(tab.locator("#prose")).to_contain_text("naphthalene")  # The one before has a Skip too.
     tab.get_by_role("button", name="Skip").click()
     expect(tab.locator(".numbers .exact dd")).to_have_text(["not known"] * 2)
     expect(verdicts).to_have_text(["Trapped", "Mixing"])

@@ -42,17 +42,17 @@ def test_a_sign_that_never_changes_is_not_mixing(action, dim, width):
         assert result.better_update == "tempered"
 
 
-def test_a_grid_is_dropped_when_there_is_weight_outside():
+def test_the_grid_takes_in_a_far_well():
     model = sampler.Model(
         lambda x: -np.logaddexp(-(x[0] ** 2) / 2, -((x[0] - 100) ** 2) / 2), dim=1
     )
     caged = sampler.run(model=model, sigma_r=0, steps=8000)
     assert caged.verdict != "mixing"
-    assert (caged.observables.l1_norm.exact, caged.exact_region) == (None, None)
+    assert caged.observables.l1_norm.exact == pytest.approx(50.399, abs=1e-3)
+    assert caged.exact_region > 100
     free = sampler.run(model=model, sigma_r=4, n_radial=20, steps=40_000, n_md=3)
     assert free.verdict != "trapped"
     assert meets(free.observables.l1_norm, 50.399)
-    assert "outside a grid" in free.advice[-1]
 
 
 def test_an_unused_component_is_named():

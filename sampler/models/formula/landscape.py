@@ -58,7 +58,11 @@ class Landscape:
         self.grid = None
         if self.dimension <= 2:
             is_heavy = math.isfinite(self.tails.heaviest.power)
-            self.grid = Grid(self.kernel_data, self.dimension, WIDTH, has_heavy_tail=is_heavy)
+            # A typed well mostly lies at typed numbers, and is then found however narrow it is.
+            hints = [*point, *self._tape.values[np.isfinite(self._tape.values)]]
+            self.grid = Grid(
+                self.kernel_data, self.dimension, WIDTH, has_heavy_tail=is_heavy, hints=hints
+            )
 
     def __reduce__(self) -> tuple[object, tuple[str, float]]:
         """It holds the address of a kernel, so it is made anew in each process."""

@@ -187,7 +187,15 @@ class OwnTarget(Target):
         power = self.tails.heaviest.power if self.tails else math.inf
         if self.n_sites > most_components or power <= 0:
             return None
-        return Grid(self.kernel_data, self.n_sites, self.width, self.period, math.isfinite(power))
+        return Grid(
+            self.kernel_data,
+            self.n_sites,
+            self.width,
+            self.period,
+            has_heavy_tail=math.isfinite(power),
+            hints=[] if self.centre is None else self.centre.tolist(),
+            is_slow=bool(self._functions.run_in_python),
+        )
 
     def exact_means(self) -> dict[str, float]:
         grid = self.exact_grid
