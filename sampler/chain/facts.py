@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sampler.chain import resonance
 from sampler.chain.iteration import CROSSINGS, DIVERGENCES, HMC_ACCEPTED, JUMPS_ACCEPTED, UNSTABLE
+from sampler.chain.model_checks import pit_check
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
@@ -88,5 +89,9 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         trap_is_certain=remedy.is_certain,
         resonance=_resonance(settings, tallies),
         remarks=[blind_spot] if blind_spot else [],
-        own_checks=[JACOBIAN.check(0 if settings.omits_jacobian else 1)],
+        own_checks=[
+            JACOBIAN.check(0 if settings.omits_jacobian else 1),
+            *pit_check(settings.target, settings.update_name),
+        ],
+        may_hide_modes=settings.target.may_hide_modes,
     )

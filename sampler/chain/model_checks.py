@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from sampler.models.parts import HOP_ADVICE, POWER_SLACK, Tails
+from sampler.models.parts import POWER_SLACK, Tails
 from sampler.models.target import Target
+from sampler.rounding import in_digits
 from sampler.verdict.quantities import Quantity
 from sampler.verdict.rule import Check
-from sampler.verdict.rules.models import FINITE, RUNAWAY, VARIANCE
+from sampler.verdict.rules.models import FINITE, PIT, RUNAWAY, VARIANCE
 from sampler.verdict.rules.stored import SECTORS
 from sampler.verdict.sectors import Changes, check_changes
 
@@ -39,9 +40,20 @@ def _finite(quantities: Sequence[Quantity]) -> Check:
     return FINITE.check(len(broken), label=broken[0] if broken else "")
 
 
-def _unprobed_sectors(label: str, changes: Changes) -> Check:
-    """Without a hop, no probe reaches another sector. So the chains themselves must, and often."""
-    return check_changes(SECTORS, changes, others_have_weight=False, remedy=HOP_ADVICE, who=label)
+def _unprobed_sectors(target: Target, changes: Changes) -> Check:
+    """A blind probe may never reach another sector. So the chains themselves must, and often."""
+    names = target.sectors.observables if target.sectors else ()
+    who = target.observables[names[0]] if names else "The sector"
+    remedy = target.probe.if_blind
+    return check_changes(SECTORS, changes, others_have_weight=False, remedy=remedy, who=who)
+
+
+def pit_check(target: Target, update: str) -> list[Check]:
+    pit = target.pit_beyond(update)
+    if pit is None:
+        return []
+    name = target.observables.get(f"x_{pit.component}", f"x[{pit.component}]")
+    return [PIT.check(pit.power, wall=f"{name} = {in_digits(round(pit.place, 9), 3)}")]
 
 
 def model_checks(
@@ -54,6 +66,6 @@ def model_checks(
         found += [_runaway(target.tails, target.width, quantities), _variance(quantities)]
     if target.may_not_be_finite:
         found.append(_finite(quantities))
-    if target.unprobed_charge and changes:
-        found.append(_unprobed_sectors(target.observables[target.unprobed_charge], changes))
+    if changes and target.probe.if_blind:
+        found.append(_unprobed_sectors(target, changes))
     return found

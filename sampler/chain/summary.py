@@ -110,6 +110,7 @@ def _numbers(settings: Settings, tallies: Sequence[Tally], ranks: bool) -> list[
             shifts=[track.shifts for track in tracks],
             scouts=[track.scouts for track in tracks],
             records_per_scout=SCOUT_RECORDS,
+            extremes=[track.extremes for track in tracks],
         )
         by_name |= dict(zip(names, describe(columns, ranks), strict=True))
     for name, quantity in by_name.items():

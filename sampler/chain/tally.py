@@ -16,6 +16,7 @@ from sampler.chain.chain import Block
 from sampler.chain.iteration import COUNTS, CROSSINGS, FIRST_OBSERVABLE, SECTOR
 from sampler.chain.probes import SCOUT_RECORDS, Probes
 from sampler.settings.settings import Settings
+from sampler.statistics.extremes import Extremes
 from sampler.statistics.history import History
 
 MOST_BINS = 2**16  # A history keeps single draws up to this length, in 1 MB for each series.
@@ -53,16 +54,18 @@ class Track:
     draws: History
     shifts: History  # By probe: each observable where it landed, less that at its origin.
     scouts: History  # Each bin holds whole scouts.
+    extremes: Extremes  # Of the probes' origins and landings.
 
     @classmethod
     def empty(cls, names: tuple[str, ...], chains: int, most_bins: int) -> "Track":
         draws = _history(len(names), chains, most_bins)
         shifts = _history(len(names), chains=1, most_bins=_PROBE_BINS)
-        return cls(names, draws, shifts, _scout_history(len(names)))
+        return cls(names, draws, shifts, _scout_history(len(names)), Extremes.empty(len(names)))
 
     def copy(self) -> "Track":
         """With arrays of its own, so that it can grow."""
-        return Track(self.names, self.draws.copy(), self.shifts.copy(), self.scouts.copy())
+        histories = self.draws.copy(), self.shifts.copy(), self.scouts.copy()
+        return Track(self.names, *histories, self.extremes.copy())
 
     def only(self, names: tuple[str, ...]) -> "Track":
         """A view of some of its observables, for analysis."""
@@ -74,6 +77,7 @@ class Track:
             self.draws.columns(columns),
             self.shifts.columns(columns),
             self.scouts.columns(columns),
+            self.extremes.columns([self.names.index(name) for name in names]),
         )
 
 
@@ -163,7 +167,9 @@ class Tally:
         self.elsewhere += int(np.count_nonzero(probes.landed[:, CROSSINGS]))
         self._note_reach(probes.landed, settings)
         for track in self.tracks:
-            track.shifts.add(shifts[:, places_of(track.names, names, FIRST_OBSERVABLE)])
+            columns = places_of(track.names, names, FIRST_OBSERVABLE)
+            track.shifts.add(shifts[:, columns])
+            track.extremes.add(probes.origins[:, columns], probes.landed[:, columns])
         if not len(probes.scouted):
             return
         self.scout_records += len(probes.scouted)

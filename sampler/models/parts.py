@@ -104,6 +104,14 @@ class Remedy(NamedTuple):
     is_certain: bool = False
 
 
+class Pit(NamedTuple):
+    """Towards a wall, the weight grows like the distance to the power −`power`."""
+
+    component: int
+    place: float  # That component's value at the wall.
+    power: float
+
+
 class Tail(NamedTuple):
     """The weight beyond a distance r falls like r^−power. From 2 down there is no variance."""
 

@@ -4,7 +4,10 @@ Commands, files and the page ask a model what it offers, and never for its class
 """
 
 import contextlib
+import functools
 from typing import Any
+
+import numpy as np
 
 from sampler.lattices.lattice import Lattice
 from sampler.lattices.system import System
@@ -14,6 +17,7 @@ from sampler.models.parts import (
     Continuum,
     ExactGrid,
     GaussianPart,
+    Pit,
     Portrait,
     Remedy,
     Sectors,
@@ -23,6 +27,7 @@ from sampler.models.parts import (
 )
 from sampler.models.planes import SITES, Plane, site_plane
 from sampler.models.starts import Starts
+from sampler.models.survey.landmarks import Survey
 from sampler.updates.leap import leaps
 from sampler.updates.update import Update
 
@@ -38,10 +43,16 @@ class Barriers(Core):
     def sectors(self) -> Sectors | None:
         return None
 
+    @functools.cached_property
+    def survey(self) -> Survey:
+        """Its wells, which are sought only if the probe or the advice asks for them."""
+        centre = np.zeros(self.dimension)
+        return Survey(self.kernel_data, centre, self.width, self.gradient_seconds)
+
     @property
     def probe(self) -> Update:
         """The update that is likeliest to cross this model's barriers."""
-        return leaps(self.width, self.gradient_seconds / 2)
+        return leaps(self.width, self.gradient_seconds / 2, self.survey.wells)
 
     @property
     def scout(self) -> Update:
@@ -149,10 +160,14 @@ class Risks(Core):
 
     #: Whether an observable may come out as infinite or NaN.
     may_not_be_finite = False
-    #: The observable that labels its sectors, if no probe can reach another sector.
-    unprobed_charge: str | None = None
+    #: Whether it may have modes that nobody knows of.
+    may_hide_modes = False
     #: A trap that the verdict cannot see in this model, and what to do about that.
     blind_spot = ""
+
+    def pit_beyond(self, update: str) -> Pit | None:
+        """The steepest pit at a wall, among those into which this update does not lead."""
+        return None
 
     def reporting_failures(self, data: Any) -> contextlib.AbstractContextManager[None]:
         """Around kernels that use this kernel data. It raises the error that they could not."""

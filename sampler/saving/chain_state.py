@@ -1,7 +1,8 @@
 """One chain's checkpoint as an .npz archive: all that its future and its analysis depend on.
 
-Its keys have the form "part.field". The parts are `state`, three histories for each track of
-observables, and two for each family of curves. `tracks` and `curves` list what they hold.
+Its keys have the form "part.field". The parts are `state`, three histories and the extremes
+of each track of observables, and two histories for each family of curves. `tracks` and `curves`
+list what they hold.
 """
 
 import dataclasses
@@ -19,6 +20,7 @@ from sampler.parallel.leg import Checkpoint
 from sampler.saving.migrations import SAVED_RUNS, upgraded_checkpoint
 from sampler.saving.saved_draws import Stretch
 from sampler.settings.settings import Settings
+from sampler.statistics.extremes import Extremes
 from sampler.statistics.history import History
 
 DAMAGE = (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
@@ -76,6 +78,8 @@ def write_state(
     }
     values |= {key: getattr(tally, key) for key in _TOTALS + _EXTREMES}
     values |= {f"state.{key}": value for key, value in vars(state).items() if value is not None}
+    for number, track in enumerate(tally.tracks):
+        values |= {f"extremes{number}.{key}": value for key, value in vars(track.extremes).items()}
     for part, history in _histories(tally).items():
         values |= {f"{part}.{key}": value for key, value in vars(history).items()}
         if compact:
@@ -110,6 +114,8 @@ def _tally(values: dict[str, Any]) -> Tally:
         track.draws = _history(draws, values, track.draws)
         track.shifts = _history(shifts, values, track.shifts)
         track.scouts = _history(scouts, values, track.scouts)
+        if stored := _fields_of(f"extremes{number}", Extremes, values):
+            track.extremes = Extremes(**stored)
         tally.tracks.append(track)
     for switch in values["curves"]:
         draws, scouts = _curve_parts(switch)

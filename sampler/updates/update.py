@@ -62,6 +62,8 @@ class Update:
     uses_barker: bool = False
     #: Like `kernel_data`, for saved runs that began when this update still called `metropolis`.
     by_metropolis: Callable[[], Any] | None = None
+    #: If as a probe it does not know the way to other sectors: how to get one that does.
+    if_blind: str = ""
 
     def __post_init__(self, takes_step: bool) -> None:
         if takes_step:

@@ -10,6 +10,8 @@ from sampler.verdict.rules.chains import AGREEMENT, SIGNIFICANT
 
 NEGLIGIBLE_WEIGHT = 0.01
 _EXACT_ACCURACY = 2e-4  # Relative; that of the coarsest quadrature.
+_MOST_NAMED = 3  # Observables in one sentence.
+_MOST_QUOTED = 2 * _MOST_NAMED  # Biases.
 _LIKELY = 3.0  # Standard errors that are enough once another mean is proven wrong.
 _RESOLVED = 2.0  # Standard errors, from which the scouts' estimate of a bias is worth quoting.
 
@@ -44,13 +46,24 @@ def size(quantity: Quantity) -> float:
     return quantity.bias if _scouts_tell_the_size(quantity) else -quantity.shift
 
 
-def weight_behind(quantity: Quantity) -> float:
-    """The least weight that must move to change its mean so much (Nishiyama, arXiv:2212.05820)."""
+def weight_behind(quantity: Quantity, less_errors: float = 0.0) -> float:
+    """The least weight that must move to change its mean so much (Nishiyama, arXiv:2212.05820).
+
+    The change is first reduced by `less_errors` of its standard errors.
+    """
+    by_scouts = _scouts_tell_the_size(quantity)
+    error = quantity.bias_error if by_scouts else quantity.shift_error
+    change = abs(size(quantity))
+    if error > 0:
+        change = max(change - less_errors * error, 0.0)
     if quantity.spread == 0:  # A sign that the chain never changed: each flip moves it by 2.
-        return abs(size(quantity)) / 2
-    scouts = quantity.spread if math.isnan(quantity.scout_spread) else quantity.scout_spread
-    squared = size(quantity) ** 2
-    return squared / (squared + (quantity.spread + scouts) ** 2)
+        moved = change / 2
+    else:
+        # Where the probes land, the spread is at most that of their origins plus their shifts'.
+        there = quantity.scout_spread if by_scouts else quantity.spread + quantity.shift_spread
+        moved = change**2 / (change**2 + (quantity.spread + there) ** 2)
+    # Scouts go back and forth. But one probe may take every copy out of a half of the weight.
+    return moved if by_scouts else moved / (1 + moved)
 
 
 def matters(quantity: Quantity) -> bool:
@@ -74,10 +87,19 @@ def missed_weight(facts: Facts, quantities: Sequence[Quantity]) -> float | None:
     """A rough lower bound. What flows out of a sector that a chain never left is missed, too."""
     if not facts.probes:
         return None
-    bounds = [weight_behind(quantity) for quantity in those_off(quantities)]
+    bounds = [weight_behind(quantity, _RESOLVED) for quantity in those_off(quantities)]
     a_chain_stayed = facts.changes and facts.changes.for_each_label < len(facts.lengths)
     outflow = facts.share_elsewhere if a_chain_stayed else 0.0
     return max([outflow / (1 + outflow), *bounds])
+
+
+def listed(items: Sequence[str]) -> str:
+    """As a sentence names them. The rest are counted."""
+    shown = list(items[:_MOST_NAMED])
+    if len(items) > _MOST_NAMED:
+        shown.append(f"{len(items) - _MOST_NAMED:,} more")
+    *first, last = shown
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _rough(value: float) -> str:
@@ -136,11 +158,15 @@ def explain(facts: Facts, quantities: Sequence[Quantity]) -> list[str]:
             doubtful.append(f"⟨{quantity.label}⟩")
         else:
             unharmed.append(_describe_bound(quantity))
-    sentences = [f"Roughly {_rough(100 * missed)}% of the weight, or more, is missed."]
-    if off:
-        sentences.append(f"{'; '.join(off)}.")
+    sentences = []
+    if missed:
+        sentences.append(f"Roughly {_rough(100 * missed)}% of the weight, or more, is missed.")
+    for first in range(0, min(len(off), _MOST_QUOTED), _MOST_NAMED):
+        sentences.append(f"{'; '.join(off[first : first + _MOST_NAMED])}.")
+    if len(off) > _MOST_QUOTED:
+        sentences.append(f"The probes find a bias in {len(off):,} observables in all.")
     if doubtful:
-        sentences.append(f"Do not trust {', '.join(doubtful)}.")
+        sentences.append(f"Do not trust {listed(doubtful)}.")
     if unharmed:
-        sentences.append(f"The probes see no bias in {', '.join(unharmed)}.")
+        sentences.append(f"The probes see no bias in {listed(unharmed)}.")
     return sentences

@@ -155,6 +155,63 @@ def probes(facts: Facts, quantities: Quantities) -> Check | None:
     )
 
 
+def _with_errors(quantities: Quantities) -> list[Quantity]:
+    """Those that were probed. A constant has no error, and `crossings` weighs its other values."""
+    return [each for each in quantities if each.extremes_of and each.spread > 0 and each.error > 0]
+
+
+def _pull_of_strays(quantity: Quantity) -> float:
+    """On its mean, in standard errors, if each stands for the weight of one probe."""
+    distances = np.abs(np.subtract(quantity.strays, quantity.mean))
+    return distances.sum() / quantity.extremes_of / quantity.error
+
+
+def other_mode(_: Facts, quantities: Quantities) -> Check | None:
+    probed = _with_errors(quantities)
+    if not probed:
+        return None
+    worst = max(probed, key=_pull_of_strays)
+    count = len(worst.strays)
+    return rules.OTHER_MODE.check(
+        _pull_of_strays(worst),
+        is_clear=count >= rules.DECISIVE_PROBES,
+        growth=rules.DECISIVE_PROBES / max(count, 1),
+        copies="A copy of a draw" if count == 1 else "Copies of the draws",
+        label=worst.label,
+        place=in_digits(worst.strays[count // 2], 3) if count else "",
+        mean=in_digits(worst.mean, 3),
+    )
+
+
+def _inflow_that_matters(quantity: Quantity) -> float:
+    """As for a light sector, it is harmless if under one independent sample belongs there."""
+    inflow = quantity.inflow
+    missed_weight = (inflow.arrived - inflow.left) / quantity.extremes_of
+    if missed_weight * _samples(quantity) <= 1:
+        return 0.0
+    return inflow.significance / quantity.leniency
+
+
+def edges(facts: Facts, quantities: Quantities) -> Check | None:
+    """A mean hardly moves under probes that refill a thin tail, but their count shows it."""
+    probed = _with_errors(quantities)
+    if not probed:
+        return None
+    worst = max(probed, key=_inflow_that_matters)
+    errors, inflow = _inflow_that_matters(worst), worst.inflow
+    # The count takes the origins as independent, which those of a slow chain are not.
+    is_settled = all(_looks_settled(each.draws, each.tau_of_error) for each in probed)
+    return rules.EDGES.check(
+        errors,
+        is_clear=_is_clearly_off(errors, facts) and is_settled,
+        label=worst.label,
+        beyond="above" if inflow.is_upper else "below",
+        edge=in_digits(inflow.edge, 3) if errors else "",
+        arrived=inflow.arrived,
+        left=inflow.left,
+    )
+
+
 def _most_chains_look_settled(quantity: Quantity) -> bool:
     """Chains that each look settled are held apart by something; others are still on their way."""
     settled = [

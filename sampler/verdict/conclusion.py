@@ -21,7 +21,6 @@ from sampler.verdict.rule import (
 from sampler.verdict.rules.chains import CROSSINGS, LENGTH, PROBE_COUNT
 
 _SAFETY = 2  # A short run underrates its own τ_int.
-_MOST_LISTED = 6
 _WORDED_FOR_EACH_RUN = ("", RUN_LONGER, CROSS_BARRIERS)
 
 
@@ -62,6 +61,8 @@ def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[
         sentences.append(f"{_listed(known)} agrees with its exact value.")
     elif known:
         sentences.append(f"{_listed(known)} agree with their exact values.")
+    elif facts.may_hide_modes:
+        sentences.append("Without an exact answer, a far mode cannot be ruled out.")
     return " ".join(sentences)
 
 
@@ -76,11 +77,7 @@ def _needs_a_better_update(facts: Facts, verdict: str, failed: Sequence[Check]) 
 
 
 def _listed(quantities: Sequence[Quantity]) -> str:
-    labels = [f"⟨{quantity.label}⟩" for quantity in quantities[:_MOST_LISTED]]
-    if len(quantities) > _MOST_LISTED:
-        labels.append(f"{len(quantities) - _MOST_LISTED:,} more")
-    *first, last = labels
-    return f"{', '.join(first)} and {last}" if first else last
+    return bias.listed([f"⟨{quantity.label}⟩" for quantity in quantities])
 
 
 def _about_the_tails(quantities: Sequence[Quantity]) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.schema.table import ALL_SCALES
 from sampler.statistics.autocorrelation import FEWEST_BINS, autocorrelation, split_r_hat
+from sampler.statistics.extremes import Extremes, Inflow, pooled, strays, strongest_inflow
 from sampler.statistics.history import History, pooled_moments
 from sampler.statistics.ranks import Ranks, ranks_by_column
 
@@ -19,6 +20,7 @@ ROUNDING = 1e-12
 ESTIMATES = ("mean", "error", "tau_int", "tau_int_error", "r_hat", "exact", "bias", "bias_error")
 
 _STRETCHES, _SHORTEST_STRETCH = 32, 20  # For the test of the tails.
+_USUAL_RANGE = 3.0  # In standard deviations. A few probed draws may all lie closer to the mean.
 _FEWEST_SCOUTS = 6  # Fewer give no idea of their own scatter.
 
 
@@ -42,6 +44,7 @@ class Columns:
     shifts: Sequence[History] = ()  # By probe: where it landed, less its origin.
     scouts: Sequence[History] = ()  # Each bin holds whole scouts,
     records_per_scout: int = 1  # which left so many records each.
+    extremes: Sequence[Extremes] = ()  # Of the probes' origins and landings.
     #: Widens the limits on deviations. Unless it is given, it follows from the number of columns.
     leniency: float | None = None
     #: Whether a column that never changes is fixed by symmetry, and so is no sign of a fault.
@@ -70,7 +73,11 @@ class Quantity:
     shift_error: float = math.nan
     bias: float = math.nan  # Its mean, less that of the scouts.
     bias_error: float = math.nan
+    shift_spread: float = math.nan
     scout_spread: float = math.nan
+    inflow: Inflow = field(default_factory=Inflow)  # Of probes, into one end of its range.
+    strays: Sequence[float] = ()  # Where probes landed far from all draws.
+    extremes_of: int = 0  # So many probes are behind those two.
     leniency: float = 1.0  # Widens the limits on its deviations.
     lacks: str | None = None  # "variance" if its tails are too heavy for that, or even "mean".
 
@@ -135,7 +142,9 @@ def _of_the_draws(columns: Columns) -> list[Quantity]:
 def _add_shifts(quantities: Sequence[Quantity], shifts: Sequence[History]) -> None:
     """The probes' origins are correlated, so their errors need the autocorrelation too."""
     estimate = autocorrelation(shifts).estimate
+    variances = pooled_moments(shifts)[1]
     for column, quantity in enumerate(quantities):
+        quantity.shift_spread = math.sqrt(variances[column])
         quantity.shift = float(estimate.mean[column])
         quantity.shift_error = float(estimate.error[column])
 
@@ -156,6 +165,15 @@ def _add_scouts(quantities: Sequence[Quantity], scouts: Sequence[History], each:
         quantity.bias = quantity.mean - float(means[column])
         quantity.bias_error = math.hypot(max(float(errors[column]), least_error), own_error)
         quantity.scout_spread = math.sqrt(variances[column])
+
+
+def _add_extremes(quantities: Sequence[Quantity], of_chains: Sequence[Extremes]) -> None:
+    extremes = pooled(of_chains)
+    for column, quantity in enumerate(quantities[: extremes.n_columns]):
+        quantity.extremes_of = extremes.count
+        quantity.inflow = strongest_inflow(extremes, column)
+        usual_range = _USUAL_RANGE * quantity.spread
+        quantity.strays = strays(extremes, column, quantity.mean, usual_range).tolist()
 
 
 def _mark_as_exact(quantity: Quantity) -> None:
@@ -193,6 +211,8 @@ def describe(columns: Columns, ranks: bool = False) -> list[Quantity]:
             _add_shifts(quantities, columns.shifts)
         if columns.scouts:
             _add_scouts(quantities, columns.scouts, columns.records_per_scout)
+        if columns.extremes:
+            _add_extremes(quantities, columns.extremes)
         if ranks:
             for quantity, found in zip(quantities, ranks_by_column(columns.histories), strict=True):
                 quantity.ranks = found

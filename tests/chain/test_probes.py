@@ -52,12 +52,13 @@ def test_perylene_does_not_pass_with_a_sign_of_one():
     assert "crossings" in failed(result)
 
 
-def test_a_little_missed_weight_is_a_note():
+def test_a_little_missed_weight_matters_once_the_errors_are_small():
     weak = RING | {"u": 1.6, "n_t": 8, "n_md": 30, "steps": 5000, "start": "central"}
     result = sampler.run(sigma_r=0, **weak)
-    assert result.verdict == "mixing"
+    assert result.verdict != "mixing"
     assert 0 < result.probes.missed_weight < 0.01
     assert "hardly visited" in result.advice[0]
+    assert result.better_update == "winding"
 
 
 def test_a_start_far_out_is_not_mixing():

@@ -13,16 +13,18 @@ from sampler.models.formula.kernels import FormulaData, formula_data
 from sampler.models.formula.parser import parse
 from sampler.models.formula.tape import tape_of
 from sampler.models.formula.tree import Node, component_of
-from sampler.models.own.cures import fitting_cures
+from sampler.models.own.cures import Cures
 from sampler.models.own.grid import Grid
 from sampler.models.own.tails import measure_tails
 from sampler.models.own.trials import FAR, FARTHER, axis, rays, show_point
 from sampler.models.parts import POWER_SLACK
+from sampler.models.survey.landmarks import Survey
 
 WIDTH = 1.0  # The scale on which a formula is taken to change.
 _START_SCALES = 1, 0.1, 10, 100, 1000  # At each, so many random points are tried:
 _START_POINTS = 400
 _CLEAR_FALL = 1e3
+_SECONDS_PER_STEP = 5e-9  # Of the tape, forward and back.
 
 
 def _dimension(tree: Node) -> int:
@@ -55,6 +57,10 @@ class Landscape:
         self.tails = measure_tails(self.action_at, point, WIDTH, {})
         if self.tails.heaviest.power <= POWER_SLACK:
             raise _not_normalisable(f"the action does not rise enough as {self._far_place} grows")
+        self.gradient_seconds = 5e-8 + _SECONDS_PER_STEP * len(self._scratch.steps)
+        centre = np.zeros(self.dimension) if self.centre is None else self.centre
+        self.survey = Survey(self.kernel_data, centre, WIDTH, self.gradient_seconds)
+        self.cures = Cures(self.survey, self.tails.heaviest)
         self.grid = None
         if self.dimension <= 2:
             is_heavy = math.isfinite(self.tails.heaviest.power)
@@ -83,10 +89,6 @@ class Landscape:
 
     def action_at(self, point: Array) -> float:
         return float(self._actions(point[None])[0])
-
-    @functools.cached_property
-    def cures(self) -> list[str]:
-        return fitting_cures(self._actions, self.dimension, WIDTH, self.tails.heaviest)
 
     @property
     def _far_place(self) -> str:

@@ -8,17 +8,16 @@ from sampler.kernels import interface
 from sampler.models.formula.kernels import FormulaData
 from sampler.models.formula.landscape import WIDTH, Landscape, landscape_of
 from sampler.models.formula.typeset import to_latex
-from sampler.models.own.cures import blind_search, general_updates, next_remedy, usual_n_md
 from sampler.models.own.declarations import StartsNear
+from sampler.models.own.general import blind_search, general_updates, usual_n_md
 from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import COMMON_SYMBOLS, CommonObservables
-from sampler.models.parts import Defaults, GaussianPart, Remedy, Slider, Tails
+from sampler.models.parts import Defaults, GaussianPart, Pit, Remedy, Slider, Tails
 from sampler.models.planes import Axis, Plane, site_axes, usual_extent
+from sampler.models.survey.landmarks import Survey
 from sampler.models.target import Target
 from sampler.schema.table import HALVING
 from sampler.updates.update import Update
-
-_SECONDS_PER_STEP = 5e-9  # Of the tape, forward and back.
 
 
 @interface.observe.register(FormulaData)
@@ -38,6 +37,7 @@ class Formula(Target):
     name = "formula"
     width = WIDTH
     may_not_be_finite = True
+    may_hide_modes = True
     slider = Slider(
         "beta", (0.05, 20), "coldness", "β multiplies the action: a smaller β heats the model."
     )
@@ -53,9 +53,9 @@ class Formula(Target):
     def n_sites(self) -> int:  # type: ignore[override]
         return self._landscape.dimension
 
-    @functools.cached_property
-    def gradient_seconds(self) -> float:  # type: ignore[override]
-        return 5e-8 + _SECONDS_PER_STEP * len(self.kernel_data().steps)
+    @property
+    def gradient_seconds(self) -> float:
+        return self._landscape.gradient_seconds
 
     def kernel_data(self) -> FormulaData:
         return self._landscape.kernel_data()
@@ -89,15 +89,22 @@ class Formula(Target):
         return general_updates(self.n_sites, seconds, seconds / 2, self.defaults)
 
     @property
+    def survey(self) -> Survey:
+        return self._landscape.survey
+
+    @property
     def probe(self) -> Update:
-        return blind_search(WIDTH, self.gradient_seconds / 2, self.updates, for_scouts=False)
+        return blind_search(self, self.gradient_seconds / 2, for_scouts=False)
 
     @property
     def scout(self) -> Update:
-        return blind_search(WIDTH, self.gradient_seconds / 2, self.updates, for_scouts=True)
+        return blind_search(self, self.gradient_seconds / 2, for_scouts=True)
 
     def remedy(self, update: str) -> Remedy:
-        return next_remedy(self._landscape.cures, update)
+        return self._landscape.cures.after(update)
+
+    def pit_beyond(self, update: str) -> Pit | None:
+        return self._landscape.cures.pit_beyond(update)
 
     def why_not(self, update: str) -> str:
         return "its barriers have no known period"

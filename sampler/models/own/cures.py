@@ -1,29 +1,31 @@
-"""The updates for a model whose barriers are unknown, and which of them fits its trap."""
+"""Which update fits the trap of a model whose barriers are unknown, going by its survey."""
 
-from collections.abc import Callable, Sequence
+import functools
+import itertools
+from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from sampler.arrays import Array
-from sampler.models.own.search import search
-from sampler.models.own.trials import axis, rays
-from sampler.models.parts import Defaults, Remedy, Tail
-from sampler.updates.leap import leaps
-from sampler.updates.radial import radial
-from sampler.updates.shifts import Shifts
-from sampler.updates.sinh_radial import sinh_radial
-from sampler.updates.site_radial import site_radial
-from sampler.updates.tempered import tempered
-from sampler.updates.update import Update
-
-# Of many points at once. On a busy server, each call of a kernel waits its turn for the GIL.
-Actions = Callable[[Array], Array]
+from sampler.models.own.trials import axis, rays, show_point
+from sampler.models.parts import Pit, Remedy, Tail
+from sampler.models.survey.barriers import straight_barrier, turning_barrier
+from sampler.models.survey.landmarks import Landmark, Survey
+from sampler.schema.table import PLAIN_HMC
 
 _HEAVY_POWER = 5.0  # HMC still covers a tail that falls faster.
 _SCANNED_WIDTHS, _SCANNED_POINTS = 20, 400  # Along each ray from the origin.
 _BARRIER = 4.0  # In S. A lower one is no trap, and a well that much higher has little weight.
+# A barrier's height in S times the number of components, all of which tempering must heat and cool.
+# Between two Gaussians, τ_int then reaches about 100.
+_HIGHEST_TEMPERED = 800.0
+_SHALLOWEST_PIT = 0.1  # Its power. Under that it is a plain wall.
+_SAME_PLACE = 1e-6  # In widths.
+_MOST_SHOWN_MODES = 3
 
 _SENTENCES = {
+    "site-radial": "Use the update site-radial, which rescales each component by itself.",
     "sinh-radial": "Use the update sinh-radial, whose steps are made for such heavy tails.",
     "radial": "Add radial updates (σ_R > 0), which cross barriers that lie around the origin.",
     "tempered": "Use the update tempered, which heats a trajectory over finite barriers.",
@@ -33,60 +35,119 @@ _LAST_RESORT = (
     "an infinite barrier. Try more heat or the update site-radial, or write the model in variables "
     "in which its modes are joined."
 )
+_FOR_A_PIT = (
+    "No update reaches into a pit whose wall does not lie at 0. Write the model in a variable in "
+    "which that wall is infinitely far away, such as the logarithm of the distance from it."
+)
+_RELABELLED = (
+    "The other modes are relabelled copies: they have the same numbers in another order. Only "
+    "observables that do not depend on that order are right. Sort the components, or allow only "
+    "one order."
+)
 
 
-def usual_n_md(dim: int) -> float:
-    """Leapfrog keeps its acceptance with this power of d."""
-    return 20 * dim**0.25
+class Cures:
+    def __init__(self, survey: Survey, tail: Tail, last_resort: str = "") -> None:
+        self._survey, self._tail, self._last_resort = survey, tail, last_resort
+
+    @functools.cached_property
+    def _modes(self) -> list[Landmark]:
+        return [each for each in self._survey.with_weight() if each.is_bottom]
+
+    def pit_beyond(self, update: str) -> Pit | None:
+        """Scaling leads into a pit at 0, if it leaves the other components alone."""
+        scales_one = update == "site-radial"
+        if len(self._survey.centre) == 1:
+            scales_one = update in ("site-radial", "radial", "sinh-radial")
+        pits = [pit for each in self._survey.with_weight() for pit in each.pits]
+        pits = [pit for pit in pits if pit.power > _SHALLOWEST_PIT]
+        if scales_one:
+            pits = [pit for pit in pits if abs(pit.place) > _SAME_PLACE * self._survey.width]
+        return max(pits, key=lambda pit: pit.power, default=None)
+
+    def _has_wells_on_one_ray(self) -> bool:
+        """Only such wells can be joined by scaling."""
+        dim = len(self._survey.centre)
+        radii = self._survey.width * np.linspace(0, _SCANNED_WIDTHS, _SCANNED_POINTS + 1)[1:]
+        directions = [axis(dim, 0), *(ray / np.linalg.norm(ray) for ray in rays(dim))]
+        actions = np.array([self._survey.actions(np.outer(radii, each)) for each in directions])
+        profiles = actions - (dim - 1) * np.log(radii)
+        lowest_inside = np.minimum.accumulate(profiles, axis=1)
+        lowest_outside = np.minimum.accumulate(profiles[:, ::-1], axis=1)[:, ::-1]
+        higher_well = np.maximum(lowest_inside, lowest_outside)
+        both_have_weight = higher_well < profiles.min() + _BARRIER
+        return bool((both_have_weight & (profiles > higher_well + _BARRIER)).any())
+
+    @functools.cached_property
+    def _barriers(self) -> Array:
+        """Between each two modes: on the straight way, and on an arc from ray to ray."""
+        barriers = np.zeros((2, len(self._modes), len(self._modes)))
+        for (i, one), (j, other) in itertools.combinations(enumerate(self._modes), 2):
+            for way, barrier in enumerate((straight_barrier, turning_barrier)):
+                height = barrier(self._survey.actions, one.point, other.point)
+                barriers[way, i, j] = barriers[way, j, i] = height
+        return barriers
+
+    @functools.cached_property
+    def _fitting(self) -> list[str]:
+        """The updates that reach all that the survey found, the likeliest first."""
+        if self.pit_beyond(PLAIN_HMC):
+            return [] if self.pit_beyond("site-radial") else ["site-radial"]
+        straight, turning = self._barriers
+        cures = []
+        if self._tail.power < _HEAVY_POWER:
+            cures.append("sinh-radial")
+        if self._has_wells_on_one_ray() and _joins_all(np.minimum(straight, turning) < _BARRIER):
+            cures.append("radial")
+        if _joins_all(straight * len(self._survey.centre) < _HIGHEST_TEMPERED):
+            cures.append("tempered")
+        return cures
+
+    def _where_the_modes_lie(self) -> list[str]:
+        if not self._modes:
+            return []
+        _, groups = connected_components(self._barriers[0] < _BARRIER)
+        heaviest_of_each = np.unique(groups, return_index=True)[1]
+        modes = [self._modes[number] for number in heaviest_of_each]
+        if len(modes) < 2:
+            return []
+        shown = [show_point(_in_few_digits(mode)) for mode in modes[:_MOST_SHOWN_MODES]]
+        if len(modes) > len(shown):
+            shown.append(f"at least {len(modes) - len(shown)} more places")
+        sentences = [f"The modes lie around {', '.join(shown[:-1])} and {shown[-1]}."]
+        if _are_relabelled(modes):
+            sentences.append(_RELABELLED)
+        return sentences
+
+    def after(self, update: str) -> Remedy:
+        """The first of the fitting updates, or the one after that which has failed."""
+        cures = self._fitting
+        untried = cures[cures.index(update) + 1 :] if update in cures else cures
+        if untried:
+            sentences = [_SENTENCES[untried[0]]]
+            if _are_relabelled(self._modes):
+                sentences.append(_RELABELLED)
+            # A chain in a heavy tail only looks slow, and meets no barrier for probes to find.
+            return Remedy(" ".join(sentences), untried[0], is_certain=untried[0] == "sinh-radial")
+        if self.pit_beyond("site-radial"):
+            return Remedy(_FOR_A_PIT)
+        first = _LAST_RESORT if cures else "No update joins the modes of this model."
+        return Remedy(" ".join([first, *self._where_the_modes_lie(), self._last_resort]).strip())
 
 
-def general_updates(
-    dim: int, gradient_seconds: float, action_seconds: float, defaults: Defaults
-) -> tuple[Update, ...]:
-    return (
-        radial(dim, gradient_seconds),
-        site_radial(Shifts(dim, action_seconds)),
-        tempered(gradient_seconds, defaults.trajectory_length / defaults.n_md),
-        sinh_radial(dim, gradient_seconds),
-    )
+def _joins_all(is_joined: Array) -> bool:
+    return len(is_joined) < 2 or connected_components(is_joined)[0] == 1
 
 
-def blind_search(
-    width: float, action_seconds: float, updates: Sequence[Update], for_scouts: bool
-) -> Update:
-    """`updates` are the general ones."""
-    heating = next(update for update in updates if update.name == "tempered")
-    return search(leaps(width, action_seconds), heating, for_scouts)
+def _in_few_digits(mode: Landmark) -> Array:
+    """Its point, to about a tenth of its widths."""
+    units = 10 ** np.floor(np.log10(mode.widths / 3))
+    return np.round(mode.point / units) * units + 0.0  # Never −0.
 
 
-def _has_wells_on_one_ray(actions_of: Actions, dim: int, width: float) -> bool:
-    """Only such wells can be joined by scaling."""
-    radii = width * np.linspace(0, _SCANNED_WIDTHS, _SCANNED_POINTS + 1)[1:]
-    directions = [axis(dim, 0), *(ray / np.linalg.norm(ray) for ray in rays(dim))]
-    actions = np.array([actions_of(np.outer(radii, each)) for each in directions])
-    profiles = np.where(np.isfinite(actions), actions, np.inf) - (dim - 1) * np.log(radii)
-    lowest_inside = np.minimum.accumulate(profiles, axis=1)
-    lowest_outside = np.minimum.accumulate(profiles[:, ::-1], axis=1)[:, ::-1]
-    higher_well = np.maximum(lowest_inside, lowest_outside)
-    both_have_weight = higher_well < profiles.min() + _BARRIER
-    return bool((both_have_weight & (profiles > higher_well + _BARRIER)).any())
-
-
-def fitting_cures(actions_of: Actions, dim: int, width: float, tail: Tail) -> list[str]:
-    """The likeliest first. Tempering needs no special shape, so it is always worth a try."""
-    cures = []
-    if tail.power < _HEAVY_POWER:
-        cures.append("sinh-radial")
-    if _has_wells_on_one_ray(actions_of, dim, width):
-        cures.append("radial")
-    return [*cures, "tempered"]
-
-
-def next_remedy(cures: list[str], update: str) -> Remedy:
-    """The first of the cures, or the one after that which has failed."""
-    untried = cures[cures.index(update) + 1 :] if update in cures else cures
-    if not untried:
-        return Remedy(_LAST_RESORT)
-    cure = untried[0]
-    # A chain in a heavy tail only looks slow, and meets no barrier that the probes could find.
-    return Remedy(_SENTENCES[cure], cure, is_certain=cure == "sinh-radial")
+def _are_relabelled(modes: Sequence[Landmark]) -> bool:
+    """Whether there are several, which all have the components of the first, in any order."""
+    if len(modes) < 2:
+        return False
+    first, accuracy = np.sort(modes[0].point), modes[0].widths.min()
+    return all(np.abs(np.sort(mode.point) - first).max() < accuracy for mode in modes[1:])

@@ -45,4 +45,5 @@ def search(leaps: Update, tempered: Update, for_scouts: bool) -> Update:
         leaps.seconds + share * tempered.seconds,
         proposals=leaps.proposals,
         needs_step_size=True,
+        if_blind=leaps.if_blind,
     )

@@ -10,15 +10,10 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.models.own.checked import CheckedFunctions
-from sampler.models.own.cures import (
-    blind_search,
-    fitting_cures,
-    general_updates,
-    next_remedy,
-    usual_n_md,
-)
+from sampler.models.own.cures import Cures
 from sampler.models.own.declarations import StartsNear, hop_remedy, starts_in, turn_remedy
 from sampler.models.own.failures import failure_error
+from sampler.models.own.general import blind_search, general_updates, usual_n_md
 from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import COMMON_SYMBOLS, TILT_SYMBOLS, CustomData
 from sampler.models.own.signature import signature_of
@@ -29,11 +24,13 @@ from sampler.models.parts import (
     NOT_FOR_ANGLES,
     Defaults,
     GaussianPart,
+    Pit,
     Remedy,
     Sectors,
     Tails,
 )
 from sampler.models.planes import Plane, site_axes, usual_extent
+from sampler.models.survey.landmarks import Survey
 from sampler.models.target import Target
 from sampler.schema.table import HALVING
 from sampler.updates.update import Update
@@ -48,6 +45,7 @@ class OwnTarget(Target):
     tails: Tails | None = None
     exact_grid: Grid | None = None
     may_not_be_finite = True
+    may_hide_modes = True
 
     def __init__(self, name: str, functions: CheckedFunctions) -> None:
         self.name, self._functions = name, functions
@@ -57,14 +55,12 @@ class OwnTarget(Target):
         if not self.period:
             point = functions.allowed[0]
             self.tails = measure_tails(functions.action, point, self.width, functions.observables)
-        elif not self._hop:
-            self.unprobed_charge = self._charge
+        elif self.n_sites > 2 and not (self._hop or self._charge):
             # One or two angles have exact values, and random turns reach all their sectors.
-            if self.n_sites > 2 and not self._charge:
-                self.blind_spot = (
-                    "If these angles have a topological charge, the verdict cannot see it freeze. "
-                    f"Add the charge to the observables. {HOP_ADVICE}"
-                )
+            self.blind_spot = (
+                "If these angles have a topological charge, the verdict cannot see it freeze. "
+                f"Add the charge to the observables. {HOP_ADVICE}"
+            )
         self.exact_grid = self._make_grid()
 
     # The core.
@@ -143,13 +139,18 @@ class OwnTarget(Target):
     def sectors(self) -> Sectors | None:
         return Sectors(observables=tuple(self._functions.charges)) if self._charge else None
 
+    @functools.cached_property
+    def survey(self) -> Survey:
+        centre = np.zeros(self.n_sites) if self.centre is None else self.centre
+        return Survey(self.kernel_data, centre, self.width, self.gradient_seconds)
+
     @property
     def probe(self) -> Update:
         seconds = self._action_seconds
         if self._hop is None:
             if self.period:
                 return turns(self.period, seconds)
-            return blind_search(self.width, seconds, self.updates, for_scouts=False)
+            return blind_search(self, seconds, for_scouts=False)
         if self._hop.function is None:
             assert self._hop.shift is not None
             return own_shift(self._hop.shift, seconds)
@@ -163,18 +164,20 @@ class OwnTarget(Target):
     def scout(self) -> Update:
         if self._hop or self.period:
             return self.probe
-        return blind_search(self.width, self._action_seconds, self.updates, for_scouts=True)
+        return blind_search(self, self._action_seconds, for_scouts=True)
 
     def remedy(self, update: str) -> Remedy:
         if self._hop:
             return hop_remedy(update)
-        return turn_remedy(update) if self.period else next_remedy(self._cures, update)
+        return turn_remedy(update) if self.period else self._cures.after(update)
+
+    def pit_beyond(self, update: str) -> Pit | None:
+        return None if self.period else self._cures.pit_beyond(update)
 
     @functools.cached_property
-    def _cures(self) -> list[str]:
+    def _cures(self) -> Cures:
         assert self.tails is not None  # Only angles have none.
-        actions_at = self._functions.actions_at
-        return fitting_cures(actions_at, self.n_sites, self.width, self.tails.heaviest)
+        return Cures(self.survey, self.tails.heaviest, last_resort=HOP_ADVICE)
 
     def why_not(self, update: str) -> str:
         return NOT_FOR_ANGLES if self.period else "its barriers have no known period"

@@ -10,6 +10,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.kernels import interface
 from sampler.kernels.pointer import evaluate_at
+from sampler.models.parts import HOP_ADVICE
 from sampler.updates.barker import barker
 from sampler.updates.charge_step import ChargeStep
 from sampler.updates.update import Update
@@ -90,4 +91,10 @@ def _turn(update: Turn, model: Any, walker: Walker, rng: np.random.Generator) ->
 
 
 def turns(period: float, action_seconds: float) -> Update:
-    return Update("winding", partial(Turn, period), _TURNS * action_seconds, proposals=_TURNS)
+    return Update(
+        "winding",
+        partial(Turn, period),
+        _TURNS * action_seconds,
+        proposals=_TURNS,
+        if_blind=HOP_ADVICE,
+    )

@@ -99,6 +99,33 @@ PROBES = Rule(
     clear=_CLEARLY_OFF,
     remedy=CROSS_BARRIERS,
 )
+OTHER_MODE = Rule(
+    name="other mode",
+    number="How far probes that land twice as far out as any draw move a mean, in standard errors",
+    side=AT_MOST,
+    limit=1.0,
+    reason="Even one such probe proves weight there, so only its size matters.",
+    if_passed="No probe settles where the draws have never been.",
+    if_failed=(
+        "{copies} settled at {label} = {place}, far from all draws, which lie around {mean}."
+    ),
+    clear=Clear(f"{DECISIVE_PROBES} probes landed there"),
+    remedy=CROSS_BARRIERS,
+)
+EDGES = Rule(
+    name="edges",
+    number="How many more probes enter an end of an observable's range than leave it, in errors",
+    side=AT_MOST,
+    limit=4.5,
+    reason="Both ends of each observable are tried at 128 depths, so chance has many tries.",
+    if_passed="The draws go as far out as the probes do.",
+    if_failed=(
+        "The draws miss weight where {label} is {beyond} {edge}: {arrived:,} probes landed there, "
+        "and {left:,} set out from there."
+    ),
+    clear=_CLEARLY_OFF,
+    remedy=CROSS_BARRIERS,
+)
 AGREEMENT = Rule(
     name="agreement",
     number="The largest R̂, between the chains and between their halves",
@@ -133,7 +160,7 @@ OTHER_SIDE = Rule(
     ),
     remedy="Trust neither side yet. Let both run, or give one of them another update.",
 )
-OF_REACH = (JACOBIAN, EXACT, CROSSINGS, PROBES, AGREEMENT, OTHER_SIDE)
+OF_REACH = (JACOBIAN, EXACT, CROSSINGS, OTHER_MODE, PROBES, EDGES, AGREEMENT, OTHER_SIDE)
 
 LENGTH = Rule(
     name="length",

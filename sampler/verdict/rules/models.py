@@ -1,6 +1,6 @@
 """The checks on a model that a user wrote, which need not have a mean or even a normal weight."""
 
-from sampler.verdict.rule import AT_LEAST, AT_MOST, STUCK, Rule
+from sampler.verdict.rule import AT_LEAST, AT_MOST, CROSS_BARRIERS, STUCK, TRAPPED, Rule
 
 RUNAWAY = Rule(
     name="runaway",
@@ -34,4 +34,21 @@ FINITE = Rule(
     verdict=STUCK,
     remedy="",
 )
-ALL = (RUNAWAY, VARIANCE, FINITE)
+PIT = Rule(
+    name="pit",
+    number="The power with which the weight grows towards a wall that the update does not reach",
+    side=AT_MOST,
+    limit=1 / 3,
+    limit_in_words="⅓",
+    reason=(
+        "Near such a wall nearly every trajectory falls into it. From ⅓ on τ_int cannot be "
+        "measured, and from ½ on it is infinite."
+    ),
+    if_failed=(
+        "The weight piles up at a wall near {wall}, like the distance to the power −{value:.2g}. "
+        "Trajectories fall into that wall, so the chain misses the weight beside it."
+    ),
+    verdict=TRAPPED,
+    remedy=CROSS_BARRIERS,
+)
+ALL = (RUNAWAY, VARIANCE, FINITE, PIT)

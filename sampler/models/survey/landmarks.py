@@ -1,0 +1,172 @@
+"""The wells and pits that descents from far and near lead to, with their rough weights."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.models.evaluation import actions_at
+from sampler.models.parts import Pit
+from sampler.models.survey.barriers import straight_barrier
+from sampler.models.survey.descent import descend
+from sampler.updates.leap import Wells
+
+_START_SCALES = (1, 3, 10, 30, 100, 300)  # In widths.
+_MOST_ROUNDS, _SECONDS = 12, 1.0  # A round has a start at each scale. Costly models get fewer.
+_STEPS = 500  # Of one descent. Each start makes two.
+_LOW_RIDGE = 1.0  # In S. Two ends with less between them lie in one well.
+_MOST_LANDMARKS = 24
+_LIGHTEST = 1e-4  # Of the heaviest landmark's weight. A long run's errors can feel so much.
+_ODDS_OF_A_LIGHT_WELL = 0.03  # Its weight is only estimated, so some leaps still try it.
+# Distances in widths. A descent that a wall stops comes within the first of it.
+_AT_THE_WALL, _NEAR_THE_WALL, _OFF_THE_WALL = 1e-10, 1e-6, 1e-3
+_AT_REST = 1e-3  # In S. A second descent that gains less shows that the first had arrived.
+_MOST_WALLS = 8  # That one descent follows.
+_WIDTH_FITS = 6
+
+
+class Landmark(NamedTuple):
+    point: Array
+    action: float
+    widths: Array  # How far each component can move alone before the action has risen by ½.
+    pits: tuple[Pit, ...]
+    is_bottom: bool  # Otherwise it lies in a long valley, whose end the descent did not reach.
+
+    @property
+    def log_weight(self) -> float:
+        """That of a Gaussian with these widths."""
+        return float(np.log(self.widths).sum()) - self.action
+
+
+class Survey:
+    """It has its own seed, so it finds the same in every run and every process."""
+
+    def __init__(
+        self,
+        kernel_data: Callable[[], Any],
+        centre: Array,
+        width: float,
+        gradient_seconds: float,
+    ) -> None:
+        self._kernel_data, self.centre, self.width = kernel_data, centre, width
+        seconds_per_round = len(_START_SCALES) * 2 * _STEPS * gradient_seconds
+        self._rounds = int(np.clip(_SECONDS / seconds_per_round, 1, _MOST_ROUNDS))
+
+    def actions(self, points: Array) -> Array:
+        actions = np.empty(len(points))
+        # Several threads may ask at once, so each call gets its own scratch arrays.
+        actions_at(self._kernel_data(), np.ascontiguousarray(points), actions)
+        return np.where(np.isfinite(actions), actions, np.inf)
+
+    @functools.cached_property
+    def landmarks(self) -> list[Landmark]:
+        """The heaviest first."""
+        rng = np.random.default_rng(0)
+        found: list[Landmark] = []
+        with np.errstate(all="ignore"):
+            for start in self._starts(rng):
+                self._add(start, found)
+            if found:
+                for start in self._images(max(found, key=_log_weight).point, rng):
+                    self._add(start, found)
+        # The first were found from nearby, as a chain's own well is. It stays, however light.
+        first, rest = found[: self._rounds], found[self._rounds :]
+        rest.sort(key=_log_weight, reverse=True)
+        return sorted([*first, *rest][:_MOST_LANDMARKS], key=_log_weight, reverse=True)
+
+    def wells(self) -> Wells:
+        """For the probes. A chain may sit in any of them, but most leaps aim at the heavy ones."""
+        landmarks = self.landmarks
+        shape = len(landmarks), len(self.centre)
+        odds = np.full(len(landmarks), _ODDS_OF_A_LIGHT_WELL)
+        odds[: len(self.with_weight())] = 1.0
+        return Wells(
+            centres=np.reshape([landmark.point for landmark in landmarks], shape),
+            widths=np.reshape([landmark.widths for landmark in landmarks], shape),
+            chances=odds / odds.sum(),
+        )
+
+    def with_weight(self) -> list[Landmark]:
+        """The landmarks that are heavy enough to matter."""
+        weights = [landmark.log_weight for landmark in self.landmarks]
+        lightest = max(weights, default=0.0) + math.log(_LIGHTEST)
+        return [landmark for landmark in self.landmarks if landmark.log_weight >= lightest]
+
+    def _starts(self, rng: np.random.Generator) -> Iterator[Array]:
+        dim = len(self.centre)
+        # Not the centre itself, which by symmetry may lie on a ridge and stay there.
+        yield self.centre + _OFF_THE_WALL * self.width * rng.standard_normal(dim)
+        for scale in _START_SCALES:
+            for number in range(self._rounds):
+                offset = rng.standard_normal(dim)
+                if number % 4 == 2:  # Many models live where all x > 0,
+                    offset = np.abs(offset)
+                if number % 4 == 3:  # and a lattice has its wells where all sites agree.
+                    offset += 3 * rng.choice([-1, 1])
+                yield self.centre + scale * self.width * offset
+
+    def _images(self, point: Array, rng: np.random.Generator) -> Iterator[Array]:
+        """Where a symmetry would put another well: mirrored, or with its components relabelled."""
+        yield -point
+        for _ in range(self._rounds):
+            yield rng.permutation(point)
+
+    def _add(self, start: Array, found: list[Landmark]) -> None:
+        if np.isinf(self.actions(start[None])[0]):
+            return
+        halfway, is_free, pits = self._bottom(start)
+        point = descend(self._kernel_data(), halfway, is_free, _STEPS)
+        before, action = self.actions(np.array([halfway, point])).tolist()
+        if math.isinf(action):
+            return
+        for known in found:
+            is_joined = straight_barrier(self.actions, point, known.point) < _LOW_RIDGE
+            if is_joined and known.action < action + _LOW_RIDGE:
+                return
+        widths = self._widths(point, action)
+        found.append(Landmark(point, action, widths, pits, before - action < _AT_REST))
+
+    def _bottom(self, start: Array) -> tuple[Array, Array, tuple[Pit, ...]]:
+        """A component that meets a wall stays a little off it, and the others roll on.
+
+        Returns the point, which of its components are still free, and the pits on the way.
+        """
+        point, is_free, pits = start, np.ones(len(start), bool), []
+        for _ in range(_MOST_WALLS):
+            point = descend(self._kernel_data(), point, is_free, _STEPS)
+            before, behind = np.isinf(self._neighbours(point, _AT_THE_WALL * self.width))
+            blocked = np.flatnonzero(is_free & (before != behind))
+            if not len(blocked):
+                break
+            component = int(blocked[0])
+            inwards = np.zeros(len(point))
+            inwards[component] = self.width if before[component] else -self.width
+            distances = np.array([[_AT_THE_WALL], [_NEAR_THE_WALL]])
+            at, near = self.actions(point + distances * inwards)
+            power = (near - at) / math.log(_NEAR_THE_WALL / _AT_THE_WALL)
+            if math.isfinite(power):
+                pits.append(Pit(component, float(point[component]), float(power)))
+            point = point + _OFF_THE_WALL * inwards
+            is_free[component] = False
+        return point, is_free, tuple(pits)
+
+    def _neighbours(self, point: Array, distances: Array | float) -> Array:
+        """The actions one step down and one step up each axis."""
+        steps = np.diag(np.broadcast_to(distances, point.shape))
+        return np.array([self.actions(point - steps), self.actions(point + steps)])
+
+    def _widths(self, point: Array, action: float) -> Array:
+        widths = np.full(len(point), self.width)
+        for _ in range(_WIDTH_FITS):
+            rises = self._neighbours(point, widths) - action
+            # At a wall only one side tells.
+            rise = np.where(np.isinf(rises).any(axis=0), rises.min(axis=0), rises.mean(axis=0))
+            widths *= np.sqrt(0.5 / np.clip(rise, 0.05, 50))  # Each fit changes it tenfold at most.
+        return widths
+
+
+def _log_weight(landmark: Landmark) -> float:
+    return landmark.log_weight
