@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sampler.arrays import Array
-from sampler.chain import resonance
 from sampler.chain.engine import Draws, Engine, Halted, Recipe
 from sampler.chain.iteration import FIRST_OBSERVABLE, HMC_ACCEPTED, PLANE_X, PLANE_Y
 from sampler.chain.probes import Prober, Probes, Schedule
+from sampler.chain.resonance import ResonanceTest
 from sampler.errors import InputError
 from sampler.schema.table import HALVING, N_MD
 from sampler.settings.settings import Settings
@@ -53,7 +53,7 @@ class Block(NamedTuple):
     trace: Array
     cpu_seconds: float  # Without the probes.
     probes: Probes | None = None
-    relative_spread: float = math.nan  # Only in the block in which `resonance` measures it.
+    resonant_step: float = math.nan  # Only in a block in which `ResonanceTest` measures it.
 
 
 class Chain:
@@ -73,6 +73,7 @@ class Chain:
         seeds = np.random.SeedSequence(settings.seed, spawn_key=(settings.stream, index))
         self._rng = np.random.default_rng(seeds)
         self._prober = Prober(self._engine, settings.n_md, Schedule.of(settings), seeds)
+        self._resonance = ResonanceTest(self._engine, settings)
         self._warmed, self._refinement = ChainState.warmed, ChainState.refinement
         self._seconds_each = 2 * settings.iteration_seconds
         if state:
@@ -197,20 +198,14 @@ class Chain:
             records, fields, traced = self._run(length, settings.n_md, keep_fields, trace_rows)
             records, curves = engine.with_extra_numbers(records, fields), engine.curves(fields)
             seconds = time.thread_time() - began
-            probes, spread = None, math.nan
+            probes, resonant_step = None, math.nan
             if settings.probes:
-                spread = self._test_for_resonance(fields)
+                resonant_step = self._resonance.examine(fields, self._prober.seen)
                 probes = self._prober.examine(records, fields)
         if length:  # A coarse clock can read zero, and compiling can read seconds.
             measured = seconds / length
             self._seconds_each = min(max(measured, self._seconds_each / 2), self._seconds_each * 4)
-        return Block(settings, records, fields, curves, traced, seconds, probes, spread)
-
-    def _test_for_resonance(self, fields: Array) -> float:
-        row = resonance.TESTED_DRAW - self._prober.seen
-        if not 0 <= row < len(fields):
-            return math.nan
-        return resonance.relative_spread(self._engine, fields[row], self.settings.n_md)
+        return Block(settings, records, fields, curves, traced, seconds, probes, resonant_step)
 
     def compile(self) -> None:
         """Compile or load the kernels now, so that no block is timed with them."""

@@ -1,6 +1,7 @@
 """What the verdict needs to know of our own chains, beside their series."""
 
 import math
+import statistics
 from collections.abc import Sequence
 
 from sampler.chain import resonance
@@ -11,7 +12,9 @@ from sampler.chain.tally import Tally
 from sampler.result import Result
 from sampler.settings.settings import Settings
 from sampler.verdict.facts import Facts
+from sampler.verdict.rule import Check
 from sampler.verdict.rules.chains import JACOBIAN
+from sampler.verdict.rules.resonance import RESONANCE
 
 
 def _rate(count: float, attempts: int) -> float | None:
@@ -49,16 +52,20 @@ def counts_of(settings: Settings, tallies: Sequence[Tally]) -> Result:
     )
 
 
-def _resonance(settings: Settings, tallies: Sequence[Tally]) -> str:
-    resonant = [tally for tally in tallies if tally.relative_spread < resonance.RESONANT_SPREAD]
-    if len(resonant) < len(tallies) / 2:
-        return ""
+def resonance_check(settings: Settings, tallies: Sequence[Tally]) -> list[Check]:
+    """There is none unless at least half of the tested chains found a mode that resonates."""
+    steps = [tally.resonant_step for tally in tallies if not math.isnan(tally.resonant_step)]
+    step = statistics.median_low(steps) if steps else resonance.FREE
+    if step >= resonance.SMALL_STEP:
+        return []
+    samples = sum(tally.iterations for tally in tallies) * step**2 / 2  # N / (2 τ_int)
     length = settings.trajectory_length
-    return (
-        f"The trajectory length T = {length:.3g} resonates with the model: a trajectory ends at "
-        "nearly the same place whatever its momentum. "
-        f"Try T = {resonance.SHORTER * length:.2g} (trajectory_length)."
+    remedy = (
+        f"Use the integrator halving, which varies T around {length:.3g} at random. "
+        f"Or try T = {resonance.SHORTER * length:.2g} (trajectory_length)."
     )
+    # Another T costs nothing, so a longer run is never the advice.
+    return [RESONANCE.check(samples, growth=math.inf, remedy=remedy, length=length)]
 
 
 def least_movement(settings: Settings, tallies: Sequence[Tally]) -> float:
@@ -87,11 +94,11 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         remedy=remedy.sentence,
         better_update=remedy.update,
         trap_is_certain=remedy.is_certain,
-        resonance=_resonance(settings, tallies),
         remarks=[blind_spot] if blind_spot else [],
         own_checks=[
             JACOBIAN.check(0 if settings.omits_jacobian else 1),
             *pit_check(settings.target, settings.update_name),
+            *resonance_check(settings, tallies),
         ],
         may_hide_modes=settings.target.may_hide_modes,
     )

@@ -102,7 +102,7 @@ class Tally:
     elsewhere: int = 0  # Landings and scouts' records in another sector than their origin.
     cpu_seconds: float = 0.0
     reach: float = 0.0  # The largest moving observable at which the run found weight.
-    relative_spread: float = math.nan  # Small if the trajectories' length resonates.
+    resonant_step: float = math.nan  # The least ε that `ResonanceTest` has found.
 
     @classmethod
     def empty(cls, settings: Settings, most_bins: int = MOST_BINS) -> "Tally":
@@ -157,8 +157,7 @@ class Tally:
         """What copies of the block's draws found, without those draws."""
         if block.probes:
             self.add_probes(block.probes, block.settings)
-        if not math.isnan(block.relative_spread):
-            self.relative_spread = block.relative_spread
+        self.resonant_step = float(np.fmin(self.resonant_step, block.resonant_step))
 
     def add_probes(self, probes: Probes, settings: Settings) -> None:
         names = tuple(settings.observables)

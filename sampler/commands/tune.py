@@ -17,6 +17,7 @@ from sampler.tuning.comparison import compare_updates, ranked
 from sampler.tuning.decision import decide
 from sampler.tuning.fastest import fastest_n_md, fastest_parameter
 from sampler.tuning.measurement import BRIEF_GROWTH, USUAL_GROWTH, usual_steps
+from sampler.tuning.resonance import resonance_notes
 from sampler.tuning.verification import verify
 
 # Without `compare`, each chain of each update runs for this long at first.
@@ -138,6 +139,7 @@ def tune(
         tuned = _with_tuned_update(guess.but(n_md=n_md), *fitting)
         result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=n_md)
         result |= verify(tuned, wanted, trials, plateau)
+        result["notes"] += resonance_notes(tuned, trials, workers, reporter(progress, "Tuning"))
         result["symbols"] = Result(all_observables(tuned.target))
         result["targets"] = wanted
         result["fitted"] = _fitted_names(tuned)

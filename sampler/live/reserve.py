@@ -16,7 +16,7 @@ def _rows_of(block: Block, rows: slice) -> Block:
         fields=block.fields[rows],
         curves={switch: values[rows] for switch, values in block.curves.items()},
         probes=None,
-        relative_spread=math.nan,
+        resonant_step=math.nan,
     )
 
 
@@ -49,7 +49,7 @@ class Reserve:
             self._taken += length
             return _rows_of(block, slice(first, self._taken))
         rest = _rows_of(block, slice(first, None))
-        rest = rest._replace(probes=block.probes, relative_spread=block.relative_spread)
+        rest = rest._replace(probes=block.probes, resonant_step=block.resonant_step)
         self._fill(length)
         return _joined(rest, self.take(length - len(rest.records)))
 

@@ -33,7 +33,7 @@ _AS_JSON = (
     "stretch_versions",
 )
 _TOTALS = ("counts", "iterations", "probes", "scout_records", "elsewhere", "cpu_seconds")
-_EXTREMES = ("reach", "relative_spread")
+_EXTREMES = ("reach", "resonant_step")
 _PLACEHOLDER_BINS = 2  # For a history of draws that the stored one replaces at once.
 
 

@@ -152,6 +152,9 @@ def upgraded_checkpoint(
     if "tracks" not in values:
         _name_what_has_no_names(values, settings, _former_observables(settings.target, stored))
     values.setdefault("stretch_versions", [version] * len(values["stretches"]))
+    # The former test for resonance measured much the same, but took no account of a jump.
+    former_step = math.nan if settings.jump else values.get("relative_spread", math.nan)
+    values.setdefault("resonant_step", former_step)
     for column in lacking_columns(version):
         if column < COUNTS.stop:
             values["counts"] = np.insert(values["counts"], column, 0.0)
@@ -204,7 +207,6 @@ def _name_what_has_no_names(
     values["scout_records"] = values.get("scouts.count", 0)
     values.setdefault("elsewhere", 0)
     values.setdefault("reach", 0.0)
-    values.setdefault("relative_spread", math.nan)
 
 
 def _without_probes(result: dict[str, Any]) -> dict[str, Any]:

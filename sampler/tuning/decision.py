@@ -62,7 +62,9 @@ def _failure(candidate: _Candidate) -> str:
 def _plain_hmc(candidate: _Candidate) -> Result:
     row, n_md = candidate.row, candidate.settings.n_md
     safe = _ANSWERS[row.verdict]
-    if safe is None:
+    if safe is None and row.needed_steps is None:  # No length will do.
+        sentence = f"Undecided. {row.reason} Do not rely on it."
+    elif safe is None:
         sentence = f"{_undecided(row)} Do not rely on it."
     elif not safe:
         sentence = _failure(candidate)

@@ -60,7 +60,8 @@ def movement(facts: Facts, _: Quantities) -> Check | None:
     if facts.movement is None or min(facts.lengths) < _DRAWS_TO_TELL_STUCK:
         return None
     cause = "."
-    if facts.acceptance and not facts.resonance:
+    has_known_cause = any(check.is_root_cause for check in facts.own_checks)
+    if facts.acceptance and not has_known_cause:
         cause = ": its trajectories are too short. Raise T."
     return rules.MOVEMENT.check(facts.movement, cause=cause)
 

@@ -19,6 +19,7 @@ from sampler.verdict.rule import (
     Check,
 )
 from sampler.verdict.rules.chains import CROSSINGS, LENGTH, PROBE_COUNT
+from sampler.verdict.rules.resonance import RESONANCE
 
 _SAFETY = 2  # A short run underrates its own τ_int.
 _WORDED_FOR_EACH_RUN = ("", RUN_LONGER, CROSS_BARRIERS)
@@ -67,11 +68,12 @@ def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[
 
 
 def _needs_a_better_update(facts: Facts, verdict: str, failed: Sequence[Check]) -> bool:
-    if verdict == STUCK:
+    root_causes = {check.name for check in failed if check.is_root_cause}
+    if verdict == STUCK or root_causes - {RESONANCE.name}:
         return False
     if facts.trap_is_certain:
         return True
-    if facts.resonance:  # It alone can make the means wrong, and the probes then move them.
+    if root_causes:  # A resonance alone can make the means wrong, and the probes then move them.
         return any(check.name == CROSSINGS.name for check in failed)
     return any(check.remedy == CROSS_BARRIERS for check in failed)
 
@@ -137,12 +139,9 @@ def conclude(
         advice += bias.explain(facts, [each for each in quantities if each.has_variance])
     advice += [check.remedy for check in failed if check.remedy not in _WORDED_FOR_EACH_RUN]
     better_update = None
-    if failed and not root_causes:
-        if facts.resonance:
-            advice.append(facts.resonance)
-        if facts.remedy and _needs_a_better_update(facts, verdict, failed):
-            advice.append(facts.remedy)
-            better_update = facts.better_update
+    if failed and facts.remedy and _needs_a_better_update(facts, verdict, failed):
+        advice.append(facts.remedy)
+        better_update = facts.better_update
     return {
         "verdict": verdict,
         "reason": reason,

@@ -30,7 +30,6 @@ class Facts:
     better_update: str | None = None  # and the update that this names.
     trap_is_certain: bool = False  # The model shows it, so the chains need not.
     may_hide_modes: bool = False  # Whether the model may have modes that nobody knows of.
-    resonance: str = ""  # What to do, if the trajectories' length holds the chains back.
     own_checks: Sequence[Check] = ()  # What the draws' source knows of them.
     remarks: Sequence[str] = ()  # They end the advice, whatever the verdict.
 

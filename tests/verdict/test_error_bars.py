@@ -87,13 +87,19 @@ def gaussian():
 
 @pytest.mark.parametrize("half_turns", [1, 2, 3])
 def test_the_advice_names_a_length_that_resonates(gaussian, half_turns):
-    settings = {"model": gaussian, "sigma_r": 0, "steps": 2000, "n_md": 60}
+    settings = {
+        "model": gaussian,
+        "sigma_r": 0,
+        "steps": 2000,
+        "n_md": 60,
+        "integrator": "leapfrog",
+    }
     result = sampler.run(trajectory_length=half_turns * math.pi, **settings)
     assert result.verdict != "mixing"
     advice = " ".join(result.advice)
-    assert f"T = {half_turns * math.pi:.3g} resonates" in advice
+    assert f"T = {half_turns * math.pi:.3g} resonates" in result.reason
     assert "radial" not in advice
-    suggested = float(advice.split("Try T = ")[1].split()[0])
+    suggested = float(advice.split("try T = ")[1].split()[0])
     assert sampler.run(trajectory_length=suggested, **settings).verdict == "mixing"
 
 
@@ -101,7 +107,7 @@ def test_the_advice_names_a_length_that_resonates(gaussian, half_turns):
 def test_barriers_are_not_blamed_on_the_length(model):
     result = sampler.run(model=model, sigma_r=0, steps=2000)
     assert result.verdict == "trapped"
-    assert "resonates" not in " ".join(result.advice)
+    assert "resonates" not in result.reason
 
 
 def test_chains_are_numbered_from_one():
