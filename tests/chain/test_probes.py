@@ -15,6 +15,11 @@ RING = {"lattice": scoring.RING, "u": 4, "beta": 2, "n_t": 16, "n_md": 20, "step
 RING_PHI_SQUARED = 25.082735
 
 
+@pytest.fixture(autouse=True)
+def hide_the_exact_values_of_the_ring(monkeypatch):
+    monkeypatch.setattr("sampler.lattices.system.MAX_EXACT_SITES", 4)
+
+
 def failed(result):
     return {check.name for check in result.checks if not check.passed}
 

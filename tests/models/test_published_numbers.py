@@ -7,6 +7,7 @@ import pytest
 import scipy.linalg
 
 import sampler
+from sampler.lattices.system import System
 from sampler.models.hubbard.physics import SYMBOLS, Physics
 from scripts.serving import ROOT
 from tests.support import (
@@ -212,3 +213,14 @@ def test_error_bars_cover_and_sound_runs_stay_mixing():
             covered[name] += abs(entry.mean - row[name]) <= 2 * entry.error
     assert min(covered.values()) >= 88, covered  # 95 are expected, give or take 2.2.
     assert mixing[True] >= mixing[False] - 4 >= 90
+
+
+@pytest.mark.parametrize("is_known", [True, False], ids=["exact", "hidden"])
+def test_a_light_sector_that_shifts_the_double_occupancy_withholds_mixing(is_known, monkeypatch):
+    monkeypatch.setattr(System, "has_exact_means", is_known)
+    given = {"lattice": "ring:6", "beta": 1, "n_t": 8, "n_md": 3, "update": "none", "steps": 5000}
+    result = sampler.run(**given, u=2, physics=True, seed=4)
+    entry = result.observables.double_occupancy
+    assert (entry.exact is not None) == is_known
+    assert result.verdict != "mixing"
+    assert sampler.run(**given, u=0.5, physics=True, seed=4).verdict == "mixing"

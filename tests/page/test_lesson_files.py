@@ -48,10 +48,10 @@ def test_released_links_open_the_same_experiments(released):
     for name, old in released.items():
         assert lessons[name].title == old.title
         before, now = old.experiments[0], lessons[name].experiments[0]
-        assert (Setup.of(now.values).sides, now.view) == (
-            Setup.of(before.values).sides,
-            before.view,
-        )
+        expected = Setup.of(before.values)
+        if name == "no-exact-answer":  # It needs a lattice without one, and benzene has one.
+            expected = Setup.of(before.values | {"lattice": now.values["lattice"]})
+        assert (Setup.of(now.values).sides, now.view) == (expected.sides, before.view)
 
 
 def test_the_example_of_the_docs(tmp_path):
