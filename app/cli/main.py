@@ -87,7 +87,7 @@ def run(as_json: bool, html: str | None, **options: Any) -> None:
 
 
 @ergoscope.command()
-@flag(HMC_ACCEPTANCE, "[default: 0.7]")
+@flag(HMC_ACCEPTANCE, "[default: 0.7; with halving, the cheapest N_MD]")
 @flag(RADIAL_ACCEPTANCE, "[default: 0.3]")
 @switch("--compare", "Rank all updates by independent samples per CPU second.")
 @common("Save the tuned settings as a run file.")

@@ -9,7 +9,7 @@ from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, iterate, record_sto
 from sampler.models.evaluation import evaluate
 from sampler.schema.table import HALVING, HARMONIC
 from sampler.settings.settings import Settings, usual_jump
-from sampler.updates.halving import Halving, scratch_arrays
+from sampler.updates.halving import Halving
 from sampler.updates.harmonic import Modes
 from sampler.updates.hmc import Hmc
 from sampler.updates.walker import STATUS, TRACE, Walker
@@ -61,7 +61,7 @@ class Engine:
         self.modes = None
         if settings.integrator == HARMONIC and target.gaussian:
             self.modes = Modes(target.n_slices, target.n_sites, target.gaussian.width)
-        self._scratch = scratch_arrays(dimension) if settings.integrator == HALVING else None
+        self._scratch = [np.zeros(dimension) for _ in range(4)]  # For the integrator.
         self._number_meters = [each.meter() for each in settings.extra_numbers]
         self._curve_meters = {each.switch: each.meter() for each in settings.curves}
         self._columns = FIRST_OBSERVABLE + len(target.observables)
@@ -138,9 +138,9 @@ class Engine:
         step = recipe.share_of_length * self._settings.trajectory_length / recipe.n_md
         if self.modes:
             return self.modes.kernel_data(step, recipe.n_md)
-        if self._scratch:
+        if self._settings.integrator == HALVING:
             return Halving(step, recipe.n_md, *self._scratch)
-        return Hmc(step, recipe.n_md)
+        return Hmc(step, recipe.n_md, *self._scratch[:2])
 
     def record_stored(self, fields: Array) -> tuple[Array, Array]:
         """The records and the actions of a stored chain's successive fields."""

@@ -10,11 +10,13 @@ from sampler.chain.model_checks import pit_check
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
+from sampler.schema.table import HALVING
 from sampler.settings.settings import Settings
-from sampler.verdict.facts import Facts
+from sampler.verdict.facts import Facts, Instability
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.chains import JACOBIAN
 from sampler.verdict.rules.resonance import RESONANCE
+from sampler.verdict.rules.stability import HALVING_IS_NOT_ENOUGH, USE_HALVING
 
 
 def _rate(count: float, attempts: int) -> float | None:
@@ -68,6 +70,21 @@ def resonance_check(settings: Settings, tallies: Sequence[Tally]) -> list[Check]
     return [RESONANCE.check(samples, growth=math.inf, remedy=remedy, length=length)]
 
 
+def _instability(settings: Settings, tallies: Sequence[Tally]) -> Instability | None:
+    if not settings.target.defaults.may_need_halving:
+        return None
+    starts: dict[str, list[float]] = {}
+    for tally in tallies:
+        for name, values in tally.unstable_starts.items():
+            starts.setdefault(name, []).extend(values)
+    return Instability(
+        count=int(_total(tallies, UNSTABLE)),
+        trajectories=settings.n_hmc * sum(tally.iterations for tally in tallies),
+        starts=starts,
+        remedy=HALVING_IS_NOT_ENOUGH if settings.integrator == HALVING else USE_HALVING,
+    )
+
+
 def least_movement(settings: Settings, tallies: Sequence[Tally]) -> float:
     """The spread of the stillest chain, in units of the field's width."""
     name = settings.target.defaults.moving_observable
@@ -94,6 +111,7 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         remedy=remedy.sentence,
         better_update=remedy.update,
         trap_is_certain=remedy.is_certain,
+        instability=_instability(settings, tallies),
         remarks=[blind_spot] if blind_spot else [],
         own_checks=[
             JACOBIAN.check(0 if settings.omits_jacobian else 1),

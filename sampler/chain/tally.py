@@ -13,7 +13,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.chain import Block
-from sampler.chain.iteration import COUNTS, CROSSINGS, FIRST_OBSERVABLE, SECTOR
+from sampler.chain.iteration import COUNTS, CROSSINGS, FIRST_OBSERVABLE, SECTOR, UNSTABLE
 from sampler.chain.probes import SCOUT_RECORDS, Probes
 from sampler.settings.settings import Settings
 from sampler.statistics.extremes import Extremes
@@ -24,6 +24,7 @@ _FEWEST_BINS = 64  # However many series there are, τ_int needs some.
 _PROBE_BINS = 1024  # Only the mean of the probes' shifts and its error are needed.
 _WEIGHTLESS_RISE = 14.0  # In S. The density is then under a millionth of what it was.
 _SCOUT_BINS = 64  # Scouts are few, and the scatter of these bins gives their error.
+_UNSTABLE_STARTS = 32  # Their median tells well enough where they lie.
 _SERIES_WITH_ALL_BINS = 128  # With more series than this in a run, each gets fewer bins.
 
 
@@ -103,6 +104,8 @@ class Tally:
     cpu_seconds: float = 0.0
     reach: float = 0.0  # The largest moving observable at which the run found weight.
     resonant_step: float = math.nan  # The least ε that `ResonanceTest` has found.
+    #: By observable: its values at the draws from which the first unstable trajectories set out.
+    unstable_starts: dict[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, settings: Settings, most_bins: int = MOST_BINS) -> "Tally":
@@ -151,7 +154,17 @@ class Tally:
         for switch, values in block.curves.items():
             self.curves[switch].draws.add(values)
         self._note_reach(records, block.settings)
+        self._note_unstable(records, names)
         self.add_findings(block)
+
+    def _note_unstable(self, records: Array, names: tuple[str, ...]) -> None:
+        """Such a trajectory is rejected, so the chain still stands at its start."""
+        rows = np.flatnonzero(records[:, UNSTABLE])[:_UNSTABLE_STARTS]
+        if not len(rows):
+            return
+        for column, name in enumerate(names, FIRST_OBSERVABLE):
+            values = self.unstable_starts.setdefault(name, [])
+            values += records[rows[: _UNSTABLE_STARTS - len(values)], column].tolist()
 
     def add_findings(self, block: Block) -> None:
         """What copies of the block's draws found, without those draws."""

@@ -9,7 +9,14 @@ from sampler.parallel.progress import Progress, reporter
 from sampler.parallel.workers import Reporter, Workers, open_workers
 from sampler.result import Result, plain
 from sampler.saving.run_file import format_run_file
-from sampler.schema.table import HMC_ACCEPTANCE, PLAIN_HMC, POINTS_LIMIT, RADIAL_ACCEPTANCE, SIGMA_R
+from sampler.schema.table import (
+    HALVING,
+    HMC_ACCEPTANCE,
+    PLAIN_HMC,
+    POINTS_LIMIT,
+    RADIAL_ACCEPTANCE,
+    SIGMA_R,
+)
 from sampler.settings.resolution import all_observables, resolve
 from sampler.settings.settings import Settings
 from sampler.tuning.adaptation import Adaptation
@@ -20,6 +27,7 @@ from sampler.tuning.measurement import BRIEF_GROWTH, USUAL_GROWTH, usual_steps
 from sampler.tuning.resonance import resonance_notes
 from sampler.tuning.verification import verify
 
+_USUAL_HMC_ACCEPTANCE = 0.7
 # Without `compare`, each chain of each update runs for this long at first.
 _BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS = 0.25, 40, 10_000
 
@@ -29,6 +37,13 @@ def _first_guess(given: dict[str, Any]) -> Settings:
         given["sigma_r"] = SIGMA_R.parse_list(given["sigma_r"], POINTS_LIMIT)[-1]
     settings = resolve(given)
     return settings.with_repeats(settings.written_jump.repeats or 1)
+
+
+def _wanted_hmc_rate(given: float | None, settings: Settings) -> float | None:
+    """None if N_MD is to be chosen by its cost."""
+    if given is not None:
+        return HMC_ACCEPTANCE.parse(given)
+    return None if settings.integrator == HALVING else _USUAL_HMC_ACCEPTANCE
 
 
 def _with_tuned_update(
@@ -45,12 +60,13 @@ def _with_tuned_update(
     return settings
 
 
-def _fitted_names(tuned: Settings) -> list[str]:
+def _fitted_names(tuned: Settings, wanted: Result) -> list[str]:
     """Those that were fitted to an acceptance rate."""
+    names = [] if wanted.hmc is None else ["n_md"]
     parameter = tuned.written_update.parameter
     if parameter and parameter.is_width:
-        return ["n_md", parameter.field.name]
-    return ["n_md"]
+        names.append(parameter.field.name)
+    return names
 
 
 def _brief(settings: Settings) -> Settings:
@@ -83,7 +99,7 @@ def _kept_although_unmixed(tuned: Settings, best: str | None) -> str:
 def tune(
     file: PathLike | None = None,
     *,
-    hmc_acceptance: float = 0.7,
+    hmc_acceptance: float | None = None,
     radial_acceptance: float = 0.3,
     compare: bool = False,
     out: PathLike | None = None,
@@ -96,7 +112,8 @@ def tune(
 
     Args:
         file: A run file. The settings that are given beside it override its own.
-        hmc_acceptance: The share of the trajectories to accept. N_MD is fitted to it.
+        hmc_acceptance: The share of the trajectories to accept. N_MD is fitted to it. Unless
+            it is given, it is 0.7, or with the integrator `halving` N_MD is the cheapest one.
         radial_acceptance: The share of the update's proposals to accept. Its width, such as σ_R,
             is fitted to it. The `heat` of `tempered` is instead the one that mixes fastest.
         compare: Run longer, and rank the updates by independent samples of the observable per
@@ -126,15 +143,19 @@ def tune(
         'mixing'
     """
     given = gather(file, settings)
-    wanted = Result(
-        hmc=HMC_ACCEPTANCE.parse(hmc_acceptance), radial=RADIAL_ACCEPTANCE.parse(radial_acceptance)
-    )
     guess = _first_guess(given)
+    wanted = Result(
+        hmc=_wanted_hmc_rate(hmc_acceptance, guess),
+        radial=RADIAL_ACCEPTANCE.parse(radial_acceptance),
+    )
     path = None if out is None else check_output(out, overwrite)
 
     with open_workers(scheduler) as workers:
         trials = Adaptation(guess, workers, reporter(progress, "Tuning"))
-        n_md, plateau = trials.find_n_md(guess, wanted.hmc)
+        if wanted.hmc is None:
+            n_md, plateau = trials.find_cheapest_n_md(guess), None
+        else:
+            n_md, plateau = trials.find_n_md(guess, wanted.hmc)
         fitting = trials, wanted.radial, workers, reporter(progress, "Tuning")
         tuned = _with_tuned_update(guess.but(n_md=n_md), *fitting)
         result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=n_md)
@@ -142,7 +163,7 @@ def tune(
         result["notes"] += resonance_notes(tuned, trials, workers, reporter(progress, "Tuning"))
         result["symbols"] = Result(all_observables(tuned.target))
         result["targets"] = wanted
-        result["fitted"] = _fitted_names(tuned)
+        result["fitted"] = _fitted_names(tuned, wanted)
 
         variants = [tuned.with_update(PLAIN_HMC)]
         for name in (update.name for update in tuned.target.updates):

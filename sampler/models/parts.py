@@ -8,7 +8,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.schema.kinds import Number
-from sampler.schema.table import LEAPFROG, PLAIN_HMC
+from sampler.schema.table import HALVING, LEAPFROG, PLAIN_HMC
 
 NOT_FOR_ANGLES = "its components are angles, and scaling an angle is no valid update"
 HOP_ADVICE = "Give the model a jump from one sector to the next, with Model(..., hop=...)."
@@ -27,6 +27,11 @@ class Defaults(NamedTuple):
     longest_run: int = 20_000
     #: HALVING suits an action whose curvature is unknown.
     integrator: str = LEAPFROG
+
+    @property
+    def may_need_halving(self) -> bool:
+        """Otherwise the model knows that its trajectories blow up only at its barriers."""
+        return self.integrator == HALVING
 
 
 def _by_parity(x: Array, y: Array, label_sums: Array) -> Array:

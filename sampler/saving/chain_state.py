@@ -31,6 +31,7 @@ _AS_JSON = (
     "curves",
     "stretches",
     "stretch_versions",
+    "unstable_starts",
 )
 _TOTALS = ("counts", "iterations", "probes", "scout_records", "elsewhere", "cpu_seconds")
 _EXTREMES = ("reach", "resonant_step")
@@ -72,6 +73,7 @@ def write_state(
     values: dict[str, Any] = {
         "format_version": SAVED_RUNS.latest,
         "tracks": [track.names for track in tally.tracks],
+        "unstable_starts": tally.unstable_starts,
         "curves": list(tally.curves),
         "stretches": [(stretch.first_row, stretch.names) for stretch in stretches],
         "stretch_versions": [stretch.version for stretch in stretches],
@@ -108,6 +110,7 @@ def _history(part: str, values: dict[str, Any], otherwise: History) -> History:
 
 def _tally(values: dict[str, Any]) -> Tally:
     tally = Tally(**{key: values[key] for key in _TOTALS + _EXTREMES})
+    tally.unstable_starts = values["unstable_starts"]
     for number, names in enumerate(values["tracks"]):
         draws, shifts, scouts = _track_parts(number)
         track = Track.empty(tuple(names), chains=1, most_bins=_PLACEHOLDER_BINS)

@@ -151,6 +151,7 @@ def upgraded_checkpoint(
     values = dict(values)
     if "tracks" not in values:
         _name_what_has_no_names(values, settings, _former_observables(settings.target, stored))
+    values.setdefault("unstable_starts", {})
     values.setdefault("stretch_versions", [version] * len(values["stretches"]))
     # The former test for resonance measured much the same, but took no account of a jump.
     former_step = math.nan if settings.jump else values.get("relative_spread", math.nan)

@@ -37,6 +37,7 @@ def run_tables(result: Result) -> list[Table]:
         ["HMC acceptance", percent(result.acceptance.hmc)],
         [f"{settings['update'].capitalize()} acceptance", percent(result.acceptance.radial)],
         ["Diverged trajectories", f"{result.divergences:,}"],
+        *([["Unstable trajectories", f"{result.unstable:,}"]] if result.get("unstable") else []),
         ["Crossings", f"{number(result.crossings)} (rate {number(result.crossing_rate, 3)})"],
         ["Probes", f"{result.probes.count:,}, and {result.probes.scouts:,} scouts"],
     ]

@@ -35,8 +35,9 @@ def _update_setting(result: Result) -> list[str]:
 
 
 def _settings_table(result: Result) -> Table:
+    target = "least cost" if result.targets.hmc is None else percent(result.targets.hmc)
     rows = [
-        ["N_MD", str(result.n_md), percent(result.acceptance.hmc), percent(result.targets.hmc)],
+        ["N_MD", str(result.n_md), percent(result.acceptance.hmc), target],
         _update_setting(result),
     ]
     notes = list(result.notes)

@@ -11,10 +11,11 @@ import numpy as np
 from scipy.special import erfcinv
 
 from sampler.chain.facts import acceptance
+from sampler.chain.iteration import EXTRA_STEPS
 from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.rounding import significant
-from sampler.schema.table import N_MD
+from sampler.schema.table import N_MD, PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.tuning.plateau import CLEAR_GAP, MUCH_FINER, Plateau, Trial, find_plateau
 
@@ -33,6 +34,11 @@ _PREDICTED_TRIALS = 4  # After these the formula has had its chance, and the sea
 _N_MD_RESOLUTION = 25  # The bisection ends when it knows N_MD to one part in so many.
 _LOWEST_RATE, _HIGHEST_RATE = 1e-3, 0.9995  # The formula for N_MD diverges at 0 and 1,
 _LARGEST_N_MD_FACTOR = 3  # and is not trusted far from its trial.
+
+# The search for the cheapest N_MD.
+_RUNG = 1.4  # The factor between two that are tried.
+_CLEARLY_DEARER = 1.5  # The cost is ragged, since it jumps with each halving that a region needs.
+_NEARLY_AS_CHEAP = 1.1  # Then the finer steps win: they leave fewer places where a chain lingers.
 
 # The search for a width.
 _WIDTH_TRIAL_LEAST_ITERATIONS = 6
@@ -198,6 +204,39 @@ class Adaptation:
             else:
                 n_md = bracket.nearest_inside(predicted)
         return bracket.better_end(trials, wanted), None
+
+    def _cost_of_n_md(self, settings: Settings, n_md: int) -> float:
+        """The modelled time of an iteration, times the factor by which rejections raise τ_int."""
+        settings = settings.but(n_md=n_md)
+        rates, ensemble = self.attempt(settings, _TRIAL_SECONDS, _N_MD_TRIAL_LEAST_ITERATIONS)
+        if not rates.hmc:
+            return math.inf
+        extra_steps = statistics.mean(
+            tally.counts[EXTRA_STEPS] / tally.iterations for tally in ensemble.tallies
+        )
+        seconds = settings.with_update(PLAIN_HMC).but(measured=frozenset()).iteration_seconds
+        seconds += extra_steps * settings.target.gradient_seconds
+        return seconds * (2 - rates.hmc) / rates.hmc
+
+    def find_cheapest_n_md(self, settings: Settings) -> int:
+        """For halving, whose acceptance says little: too coarse a step only costs more halvings.
+
+        It goes up from the given N_MD, and then down, until the cost has clearly risen.
+        """
+        most = _largest_n_md(settings)
+        first = min(settings.n_md, most)
+        costs = {first: self._cost_of_n_md(settings, first)}
+        for factor, rounded in ((_RUNG, math.ceil), (1 / _RUNG, math.floor)):
+            n_md = rounded(first * factor)
+            while 1 <= n_md <= most:
+                costs[n_md] = self._cost_of_n_md(settings, n_md)
+                if costs[n_md] > _CLEARLY_DEARER * min(costs.values()):
+                    break
+                n_md = rounded(n_md * factor)
+        least = min(costs.values())
+        if math.isinf(least):
+            return first
+        return max(n_md for n_md, cost in costs.items() if cost <= _NEARLY_AS_CHEAP * least)
 
     def find_width(self, settings: Settings, wanted: float) -> float:
         """The width, such as σ_R, at which the update accepts the wanted share of its proposals."""

@@ -9,6 +9,7 @@ from sampler.tuning.plateau import CLEAR_GAP, Plateau
 _SECONDS, _LEAST_ITERATIONS = 0.5, 40  # For each chain.
 # Of the accepted or the rejected share, whichever is smaller. It lets 65% to 75% pass for 70%.
 _TOLERANCE = 0.17
+_POOR_RATE = 0.4  # The cheapest steps accept more than this, unless something else rejects them.
 
 
 def _misses(rate: float, wanted: float, attempts: int) -> bool:
@@ -32,9 +33,23 @@ def _why_level(plateau: Plateau, settings: Settings) -> str:
         )
     return (
         f"Finer steps do not help: N_MD = {finest.n_md:,} accepts {finest.rate:.0%}. "
+        + _blame_a_wall(settings)
+    )
+
+
+def _blame_a_wall(settings: Settings) -> str:
+    return (
         "So it is not the step size that rejects the trajectories, but probably a wall or a jump "
-        f"in the action. Trajectories shorter than {length} meet it less often. To remove a wall, "
-        "write the model in variables without bounds, such as log x for x > 0."
+        f"in the action. Trajectories shorter than T = {settings.trajectory_length:g} meet it less "
+        "often. To remove a wall, write the model in variables without bounds, such as log x for "
+        "x > 0."
+    )
+
+
+def _why_rejected(rate: float, settings: Settings) -> str:
+    return (
+        f"N_MD = {settings.n_md} accepts only {rate:.0%}, and finer steps do not pay. "
+        + _blame_a_wall(settings)
     )
 
 
@@ -46,7 +61,10 @@ def verify(
     attempts = chains.goal * settings.chains
     notes = []
 
-    if _misses(rates.hmc, wanted.hmc, attempts):
+    if wanted.hmc is None:
+        if rates.hmc < _POOR_RATE:
+            notes.append(_why_rejected(rates.hmc, settings))
+    elif _misses(rates.hmc, wanted.hmc, attempts):
         n_md = f"N_MD = {settings.n_md}"
         if plateau:
             notes.append(_shortfall("HMC", rates.hmc, wanted.hmc, n_md))

@@ -49,10 +49,6 @@ class _Point(NamedTuple):
     most_work: float  # The most by which its force can change S in one step.
 
 
-def scratch_arrays(dimension: int) -> list[Array]:
-    return [np.zeros(dimension) for _ in range(4)]
-
-
 def most_trace_rows(n_steps: int) -> int:
     """Of one trajectory: the path that failed first, the last one, and the outcome."""
     points = math.ceil((1 + _JITTER) * n_steps) + 2

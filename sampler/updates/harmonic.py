@@ -16,7 +16,7 @@ from sampler.exact.matsubara import slowest_modes
 from sampler.kernels import interface
 from sampler.kernels.jit import inlined, kernel
 from sampler.kernels.linalg import blas_product
-from sampler.updates.hmc import begin_trajectory, end_fixed_steps
+from sampler.updates.hmc import begin_trajectory, end_trajectory, has_blown_up
 from sampler.updates.walker import Walker, apply, trace_point
 
 _MOST_MODES = 17  # The constant one, and a cosine and a sine for each of eight frequencies.
@@ -131,4 +131,7 @@ def rotate_and_kick(hmc: Harmonic, model: Any, walker: Walker) -> tuple[float, f
 def _trajectory(hmc: Harmonic, model: Any, walker: Walker, rng: np.random.Generator) -> int:
     begin_trajectory(model, walker, rng)
     before = interface.sum_of_squares(walker.momentum)
-    return end_fixed_steps(walker, rng, rotate_and_kick(hmc, model, walker), before)
+    accepted = end_trajectory(walker, rng, rotate_and_kick(hmc, model, walker), before)
+    if not accepted:
+        walker.status[0]["unstable"] += has_blown_up(walker, before)
+    return accepted

@@ -7,18 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sampler.arrays import Array
 from sampler.kernels import interface
-from sampler.kernels.jit import inlined
+from sampler.kernels.jit import inlined, kernel
 from sampler.updates.walker import Walker, apply, metropolis, trace_step
 
-# A trajectory is unstable if it gains so much kinetic energy. Stan has this limit on H, but a wall
+# A trajectory has blown up if it gains so much kinetic energy. Stan has this limit on H, but a wall
 # raises H too, while it leaves the momentum alone.
-UNSTABLE_GAIN = 1000.0
+_BLOWN_UP = 1000.0
+_VIOLENT_KICK = 2.0  # In units of the usual momentum.
 
 
 class Hmc(NamedTuple):
     step: float
     n_steps: int
+    first_momentum: Array  # Scratch, as is the next.
+    last_gradient: Array
 
 
 @inlined
@@ -78,18 +82,46 @@ def end_trajectory(
 
 
 @inlined
-def end_fixed_steps(
-    walker: Walker, rng: np.random.Generator, proposed: tuple[float, float], before: float
-) -> int:
-    """The same for an integrator whose steps may have been too large, which is counted."""
-    accepted = end_trajectory(walker, rng, proposed, before)
-    if not accepted and interface.sum_of_squares(walker.momentum) - before > 2 * UNSTABLE_GAIN:
-        walker.status[0]["unstable"] += 1
-    return accepted
+def has_blown_up(walker: Walker, before: float) -> bool:
+    """Of a trajectory that has ended. `before` is Σp² at its start."""
+    return interface.sum_of_squares(walker.momentum) - before > 2 * _BLOWN_UP
+
+
+@kernel
+def _zigzags(hmc: Hmc, model: Any, walker: Walker) -> bool:
+    """Follow a rejected trajectory again. Did two violent kicks in a row oppose each other?
+
+    That is how an unstable leapfrog blows up. A step that merely lands beside a logarithmic wall
+    gets one such kick, and leaves.
+    """
+    interface.copy(walker.field, walker.proposal)
+    interface.copy(walker.gradient, walker.proposal_gradient)
+    interface.copy(hmc.first_momentum, walker.momentum)
+    violent_squared = (_VIOLENT_KICK / hmc.step) ** 2
+    for number in range(hmc.n_steps):
+        if walker.halt[0]:
+            break
+        _kick_and_drift(walker, hmc.step if number else 0.5 * hmc.step, hmc.step)
+        interface.copy(walker.proposal_gradient, hmc.last_gradient)
+        interface.gradient(model, walker.proposal, walker.proposal_gradient)
+        overlap = 0.0
+        for i in range(len(hmc.last_gradient)):
+            overlap += hmc.last_gradient[i] * walker.proposal_gradient[i]
+        weaker = min(
+            interface.sum_of_squares(hmc.last_gradient),
+            interface.sum_of_squares(walker.proposal_gradient),
+        )
+        if overlap < 0 and weaker > violent_squared:
+            return True
+    return False
 
 
 @apply.register(Hmc)
 def _trajectory(hmc: Hmc, model: Any, walker: Walker, rng: np.random.Generator) -> int:
     begin_trajectory(model, walker, rng)
+    interface.copy(walker.momentum, hmc.first_momentum)
     before = interface.sum_of_squares(walker.momentum)
-    return end_fixed_steps(walker, rng, leapfrog(hmc, model, walker), before)
+    accepted = end_trajectory(walker, rng, leapfrog(hmc, model, walker), before)
+    if not accepted and has_blown_up(walker, before):
+        walker.status[0]["unstable"] += _zigzags(hmc, model, walker)
+    return accepted

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from sampler.verdict import bias, checks, comparison
+from sampler.verdict import bias, checks, comparison, instability
 from sampler.verdict.conclusion import conclude, gravest
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
@@ -18,6 +18,7 @@ Test = Callable[[Facts, Sequence[Quantity]], Check | None]
 _ALL_CHECKS: tuple[Test, ...] = (
     checks.acceptance,
     checks.movement,
+    instability.unstable,
     checks.exact,
     checks.crossings,
     checks.shortest_chain,

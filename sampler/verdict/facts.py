@@ -1,7 +1,8 @@
 """What a verdict rests on, beside the series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.chains import SETTLED_DRAWS
@@ -9,6 +10,15 @@ from sampler.verdict.sectors import Changes
 
 _FROZEN_RATE = 3e-4  # For each draw. Slower chains need over 150,000 to weigh their sectors.
 _LEAKS_OF_HMC = 3  # A coarse step can land behind a barrier, which does not free the chain.
+
+
+class Instability(NamedTuple):
+    """The trajectories whose energy blew up."""
+
+    count: int
+    trajectories: int  # All of them.
+    starts: Mapping[str, Sequence[float]]  # By observable: its values where some of them began.
+    remedy: str
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,7 @@ class Facts:
     better_update: str | None = None  # and the update that this names.
     trap_is_certain: bool = False  # The model shows it, so the chains need not.
     may_hide_modes: bool = False  # Whether the model may have modes that nobody knows of.
+    instability: Instability | None = None
     own_checks: Sequence[Check] = ()  # What the draws' source knows of them.
     remarks: Sequence[str] = ()  # They end the advice, whatever the verdict.
 

@@ -29,7 +29,7 @@ def flow(integrator, n_md):
     chain = warm_chain(integrator=integrator, **SYSTEM)
     settings, state = chain.settings, chain.state
     engine, step = Engine(settings, None, (0, 0)), settings.trajectory_length / n_md
-    follow, hmc = by_leapfrog, Hmc(step, n_md)
+    follow, hmc = by_leapfrog, Hmc(step, n_md, *np.zeros((2, len(state.field))))
     if engine.modes:
         engine.modes.fit(state.mode_sums)
         follow, hmc = by_rotation, engine.modes.kernel_data(step, n_md)

@@ -111,6 +111,7 @@ def _read(posterior: _Group, stats: _Group, is_ours: bool, ignored: Ignored) -> 
             None if diverged is None else int(np.nansum(diverged[chain])),
             notes,
             log_density=None if log_density is None else log_density[chain],
+            has_diverged=None if diverged is None else diverged[chain] > 0,
         )
         for chain in range(chains)
     ]

@@ -22,13 +22,15 @@ class SeriesChain(NamedTuple):
     lines: Array | None = None  # On which each draw stands, in a file of text.
     counters: Sequence[str] = ()  # Columns that were left out, since they count the draws.
     log_density: Array | None = None  # The sampler's own record, which shows whether it moves.
+    has_diverged: Array | None = None  # For each draw.
 
     def place(self, draw: int) -> str:
         return f"draw {draw + 1:,}" if self.lines is None else f"line {self.lines[draw]}"
 
     def rows(self, chosen: Array | slice) -> "SeriesChain":
         lines = None if self.lines is None else self.lines[chosen]
-        return self._replace(values=self.values[chosen], lines=lines)
+        has_diverged = None if self.has_diverged is None else self.has_diverged[chosen]
+        return self._replace(values=self.values[chosen], lines=lines, has_diverged=has_diverged)
 
     def columns(self, names: list[str]) -> "SeriesChain":
         """With only these, in this order."""

@@ -96,6 +96,7 @@ def chains_of_table(
             None if table.lines is None else table.lines[rows],
             counters,
             _column(table, _LOG_DENSITY, rows),
+            None if diverged is None else diverged > 0,
         )
 
     return [chain(rows) for rows in counted.chains]

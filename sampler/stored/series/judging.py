@@ -26,9 +26,10 @@ from sampler.stored.series.late import LateColumn
 from sampler.stored.series.sectors import SectorColumn
 from sampler.stored.series.summary import describe_series, least_movement, summarise_series
 from sampler.stored.series.weights import linearised, unweighted_checks, weights_check
-from sampler.verdict.facts import Facts
+from sampler.verdict.facts import Facts, Instability
 from sampler.verdict.quantities import Quantity, withhold
 from sampler.verdict.rule import Check
+from sampler.verdict.rules.stability import FOR_OTHER_SAMPLERS
 
 UNIT = "draws"
 _MOST_PLOTTED = 50
@@ -146,10 +147,19 @@ def _flaws(
     return [check for check in found if check]
 
 
-def _about_divergences(chains: Sequence[SeriesChain]) -> list[str]:
-    """Ours are rejected proposals like any other. Those of Stan's sampler are not."""
-    count = sum(chain.divergences or 0 for chain in chains if chain.program != "Ergoscope")
-    return [f"The sampler reports {count:,} divergences, which can bias it."] if count else []
+def _instability(chains: Sequence[SeriesChain], scales: Array) -> Instability | None:
+    """Our own divergences are proposals that met a wall. Those of Stan's sampler blew up."""
+    diverged, transitions = [], 0
+    for chain in chains:
+        if chain.has_diverged is not None and chain.program != "Ergoscope":
+            diverged.append(chain.values[chain.has_diverged])
+            transitions += len(chain.values)
+    if not diverged:
+        return None
+    draws = np.vstack(diverged)
+    columns = zip(chains[0].names, draws.T, scales, strict=True)
+    starts = {name: values.tolist() for name, values, scale in columns if scale == 1}
+    return Instability(len(draws), transitions, starts, FOR_OTHER_SAMPLERS)
 
 
 def _divergences(chains: Sequence[SeriesChain]) -> int | None:
@@ -258,8 +268,8 @@ def judge_draws(
     for quantity in quantities:
         withhold(quantity, lacking.get(quantity.name))
 
-    remarks = _about_divergences(whole)
-    facts = Facts(lengths, UNIT, movement=movement, own_checks=checks, remarks=remarks)
+    instability = _instability(kept, scales)
+    facts = Facts(lengths, UNIT, movement=movement, own_checks=checks, instability=instability)
     summary = summarise_series(facts, quantities, _divergences(whole))
     for name, scale in scale_of.items():
         entry = summary.observables[name]

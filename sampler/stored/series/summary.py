@@ -85,6 +85,7 @@ def summarise_series(
     summary = {
         "acceptance": {"hmc": None, "radial": None},
         "divergences": divergences,
+        "unstable": None,
         "crossings": None,
         "crossing_rate": None,
         "action_error": None,

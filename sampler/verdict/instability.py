@@ -1,0 +1,50 @@
+"""Whether unstable trajectories keep the chains from enough weight to matter, and where."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sampler.verdict.facts import Facts
+from sampler.verdict.quantities import Quantity, slowest
+from sampler.verdict.rule import Check
+from sampler.verdict.rules.stability import BIAS_PER_SHARE, DECISIVE_COUNT, UNSTABLE
+
+_NOTABLE_OFFSET = 0.5  # Standard deviations. A smaller one points nowhere.
+
+
+def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]) -> str:
+    """By the observable in which their starts differ most from the other draws."""
+    sentence, largest = "", _NOTABLE_OFFSET
+    for quantity in quantities:
+        values = starts.get(quantity.name, ())
+        if not (len(values) and quantity.spread > 0):
+            continue
+        typical = float(np.median(values))
+        offset = (typical - quantity.mean) / quantity.spread
+        if abs(offset) > largest:
+            largest = abs(offset)
+            sentence = (
+                f" They begin around {quantity.label} = {typical:.3g}, which is {largest:.1f} "
+                f"standard deviations {'above' if offset > 0 else 'below'} its mean."
+            )
+    return sentence
+
+
+def unstable(facts: Facts, quantities: Sequence[Quantity]) -> Check | None:
+    found = facts.instability
+    if found is None or not found.count:
+        return None
+    tau_int = slowest(quantities).tau_int
+    if not tau_int > 0:  # Nothing moved, as other checks say.
+        return None
+    samples = facts.draws / (2 * tau_int)
+    share = found.count / found.trajectories
+    return UNSTABLE.check(
+        share,
+        limit=1 / (BIAS_PER_SHARE * math.sqrt(samples)),
+        is_clear=found.count >= DECISIVE_COUNT,
+        remedy=found.remedy,
+        happened=f"The energy blew up in {found.count:,} of {found.trajectories:,} trajectories",
+        where=_where(found.starts, quantities),
+    )

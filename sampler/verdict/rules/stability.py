@@ -1,0 +1,38 @@
+"""The check on trajectories whose steps were too large for the place that they ran into."""
+
+from sampler.verdict.rule import AT_MOST, Clear, Rule
+
+#: A region that trajectories cannot enter holds more weight than the share of them that try,
+#: since a right chain would linger there, and it lies in a tail. On Rosenbrock's banana and Neal's
+#: funnel, the bias in standard deviations is about so many times that share.
+BIAS_PER_SHARE = 10
+DECISIVE_COUNT = 10  # So many are no chance.
+
+UNSTABLE = Rule(
+    name="unstable",
+    number="The share of the trajectories that were unstable, or that Stan or ArviZ call divergent",
+    side=AT_MOST,
+    limit=0.01,
+    limit_in_words=f"1/({BIAS_PER_SHARE} √n), with n independent samples",
+    reason=(
+        "The chains miss the region where this happens. That moves a mean by about "
+        f"{BIAS_PER_SHARE} times this share of its standard deviation, and its error is 1/√n of it."
+    ),
+    if_passed="{happened}, too few to move a mean by its error.",
+    if_failed="{happened}, so the chains miss a region that is too narrow for their steps.{where}",
+    clear=Clear(f"there are at least {DECISIVE_COUNT} of them"),
+    remedy="Use a smaller step size, or other variables.",
+)
+
+USE_HALVING = (
+    "Use the integrator halving (--integrator halving), which does such trajectories again with "
+    "finer steps."
+)
+HALVING_IS_NOT_ENOUGH = (
+    "Even the last halving left the steps too large. Raise N_MD, shorten T (trajectory_length), "
+    "or write the model in variables whose widths are more alike."
+)
+FOR_OTHER_SAMPLERS = (
+    "Sample again with a smaller step size (a higher adapt_delta or target_accept), or write the "
+    "model in other variables, such as non-centred ones."
+)
