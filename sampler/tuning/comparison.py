@@ -7,6 +7,7 @@ from sampler.result import Result
 from sampler.tuning.measurement import Measured, measure
 from sampler.verdict.assessment import Assessment
 from sampler.verdict.rule import MIXING, TOO_SHORT
+from sampler.verdict.rules.stability import UNSTABLE
 
 
 def _looks_reliable(plain: Assessment) -> bool:
@@ -31,6 +32,9 @@ def _held_against_the_updates(plain: Measured, measured: Sequence[Measured]) -> 
 def _row(measured: Measured) -> Result:
     settings = measured.settings
     row = Result(update=settings.update_name, **measured.point())
+    failed = [check for check in measured.assessment.checks if not check.passed]
+    remedies = [check.remedy for check in failed if check.name == UNSTABLE.name]
+    row["cure_of_instability"] = remedies[0] if remedies else None
     if not row.trusted:  # Its τ_int means nothing, however handsome.
         row["samples_per_cpu_second"] = None
     if settings.jump is None:

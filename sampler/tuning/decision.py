@@ -52,6 +52,8 @@ def _failure(candidate: _Candidate) -> str:
     row = candidate.row
     if row.verdict == STUCK:
         return f"No. {row.reason}"
+    if row.cure_of_instability:
+        return f"No. Too many of its trajectories are unstable. {row.cure_of_instability}"
     sentence = f"No. It is still trapped after {row.steps:,} iterations."
     if row.off:
         means = ", ".join(f"⟨{candidate.symbol(name)}⟩" for name in row.off)

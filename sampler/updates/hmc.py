@@ -15,7 +15,7 @@ from sampler.updates.walker import Walker, apply, metropolis, trace_step
 # A trajectory has blown up if it gains so much kinetic energy. Stan has this limit on H, but a wall
 # raises H too, while it leaves the momentum alone.
 _BLOWN_UP = 1000.0
-_VIOLENT_KICK = 2.0  # In units of the usual momentum.
+_VIOLENT = 2.0  # A force is violent if it is so many times the usual one.
 
 
 class Hmc(NamedTuple):
@@ -89,15 +89,18 @@ def has_blown_up(walker: Walker, before: float) -> bool:
 
 @kernel
 def _zigzags(hmc: Hmc, model: Any, walker: Walker) -> bool:
-    """Follow a rejected trajectory again. Did two violent kicks in a row oppose each other?
+    """Follow a trajectory that has blown up again. Did its force swing to and fro as it grew?
 
-    That is how an unstable leapfrog blows up. A step that merely lands beside a logarithmic wall
-    gets one such kick, and leaves.
+    That is how an unstable leapfrog fails. The kick of a logarithmic wall comes from one side, and
+    whatever follows from it says nothing about the places that have weight.
     """
     interface.copy(walker.field, walker.proposal)
     interface.copy(walker.gradient, walker.proposal_gradient)
     interface.copy(hmc.first_momentum, walker.momentum)
-    violent_squared = (_VIOLENT_KICK / hmc.step) ** 2
+    # A kick of 1 doubles the usual momentum. Among many components, the first may be larger.
+    violent_squared = _VIOLENT**2 * (1 / hmc.step**2 + interface.sum_of_squares(walker.gradient))
+    swings = 0  # In a row.
+    was_violent = False
     for number in range(hmc.n_steps):
         if walker.halt[0]:
             break
@@ -107,12 +110,11 @@ def _zigzags(hmc: Hmc, model: Any, walker: Walker) -> bool:
         overlap = 0.0
         for i in range(len(hmc.last_gradient)):
             overlap += hmc.last_gradient[i] * walker.proposal_gradient[i]
-        weaker = min(
-            interface.sum_of_squares(hmc.last_gradient),
-            interface.sum_of_squares(walker.proposal_gradient),
-        )
-        if overlap < 0 and weaker > violent_squared:
-            return True
+        swings = swings + 1 if overlap < 0 else 0
+        is_violent = interface.sum_of_squares(walker.proposal_gradient) > violent_squared
+        if was_violent:
+            return is_violent and swings >= 2
+        was_violent = is_violent
     return False
 
 
