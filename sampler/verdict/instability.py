@@ -11,6 +11,7 @@ from sampler.verdict.rule import Check
 from sampler.verdict.rules.stability import BIAS_PER_SHARE, DECISIVE_COUNT, UNSTABLE
 
 _NOTABLE_OFFSET = 0.5  # Standard deviations. A smaller one points nowhere.
+_LOG_DENSITIES = ("action", "lp__")  # They are extreme in any tail, so they name no place.
 
 
 def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]) -> str:
@@ -18,7 +19,7 @@ def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]
     sentence, largest = "", _NOTABLE_OFFSET
     for quantity in quantities:
         values = starts.get(quantity.name, ())
-        if not (len(values) and quantity.spread > 0):
+        if quantity.name in _LOG_DENSITIES or not (len(values) and quantity.spread > 0):
             continue
         typical = float(np.median(values))
         offset = (typical - quantity.mean) / quantity.spread
