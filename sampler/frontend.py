@@ -12,7 +12,7 @@ from sampler.kernels.interface import SECTOR_PLANE
 from sampler.lattices.families import is_lattice_name, is_named, named_lattice
 from sampler.lattices.lattice import MAX_SITES, Lattice
 from sampler.lattices.readers.lattice_file import check_keys, lattice_from_table, parse_lattice
-from sampler.live.cloud import CLOUD_POINTS, FARTHEST_DRAWN, LANDINGS, Cloud, pulled_in
+from sampler.live.cloud import CLOUD_POINTS, FAILURES, FARTHEST_DRAWN, LANDINGS, Cloud, pulled_in
 from sampler.live.moves import HMC, Move
 from sampler.live.portrait import LivePortrait
 from sampler.live.sampler import READY, LiveSampler

@@ -14,7 +14,7 @@ from sampler.frontend import (
     format_correlators,
 )
 from sampler.schema.catalogue import MODELS
-from sampler.schema.table import FIELDS, HARMONIC
+from sampler.schema.table import FIELDS, LEAPFROG
 from sampler.tables.formatting import number
 
 
@@ -56,8 +56,8 @@ def describe_captions(setup: Setup) -> Captions:
         words.insert(0, _as_equation(formula))
     if settings.n_hmc > 1:
         words.append(f"{settings.n_hmc} trajectories per iteration")
-    if settings.integrator == HARMONIC:
-        words.append("harmonic integrator")
+    if settings.integrator != LEAPFROG and setup.sides[0].integrator == settings.integrator:
+        words.append(f"{settings.integrator} integrator")  # Otherwise the sides' titles name it.
     words.append(f"seed {settings.seed}")
     if setup.placed:
         words.append(f"started at ({', '.join(number(value, 3) for value in setup.placed)})")

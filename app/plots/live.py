@@ -15,6 +15,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 
 from app.plots.style import (
+    FAILED,
     INK,
     MOVES,
     MUTED,
@@ -64,6 +65,10 @@ def _scatter(side: int, ranges: dict[str, Any], shared: dict[str, Any]) -> Any:
         line_color=None,
         source=_source(f"points{side}", "x", "y", "colour"),
         name=f"cloud{side}",
+    )
+    failures = _source(f"failures{side}", "x", "y")
+    plot.scatter(
+        "x", "y", marker="square", size=6, source=failures, color=FAILED, line_color="white"
     )
     paths = _source(f"paths{side}", "xs", "ys", "colour", "width", "dash")
     plot.multi_line("xs", "ys", color="colour", line_width="width", line_dash="dash", source=paths)

@@ -12,6 +12,7 @@ SIDES = ("#7b3294", "#00825f")
 MOVES = ("#6b7280", POINTS, "#00356b")  # Stayed, by HMC, by the other update.
 SECTORS = (POINTS, "#00356b", "#009e73", "#cc2f8a")
 PROBES = "#b0208f"
+FAILED = "#b3001b"
 VERDICT_COLOURS = {
     "mixing": "#2f9e6b",
     "too-short": "#d9a521",
@@ -28,6 +29,7 @@ PALETTE = {
     "exact": INK,
     "muted": MUTED,
     "probes": PROBES,
+    "failed": FAILED,
     "density": "#7aa3d0",
     "barrier": "#98a1af",
     "jump": "#0047d6",

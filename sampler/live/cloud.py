@@ -6,11 +6,12 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.chain import Block
-from sampler.chain.iteration import HMC_ACCEPTED, JUMPS_ACCEPTED, PLANE_X, PLANE_Y, SECTOR
+from sampler.chain.iteration import HMC_ACCEPTED, JUMPS_ACCEPTED, PLANE_X, PLANE_Y, SECTOR, UNSTABLE
 from sampler.settings.settings import Settings
 
 CLOUD_POINTS = 5000
 LANDINGS = 800
+FAILURES = 200
 HISTOGRAM_BINS = 120
 STAYED, BY_HMC, BY_JUMP = range(3)
 _ROUNDING = 1e-8  # A probe that lands this near its origin has not moved.
@@ -60,11 +61,16 @@ class Cloud:
         self.reach = _RANGES_DRAWN * float(np.abs([self._lows, highs]).max())
         self.points = Latest(CLOUD_POINTS, 4)  # x, y, move and sector.
         self.landings = Latest(LANDINGS, 2)
+        self.failures = Latest(FAILURES, 2)  # The draws from which unstable trajectories set out.
+        self._marks_failures = settings.target.defaults.may_need_halving
 
     def add(self, block: Block, most_points: int) -> None:
         self._add_to_histograms(block.records)
         self._add_points(block.records, most_points)
         self._iterations += len(block.records)
+        if self._marks_failures:
+            failed = block.records[block.records[:, UNSTABLE] > 0]
+            self.failures.add(pulled_in(_at_most(failed[:, _PLANE], most_points), self.reach))
         if block.probes:
             origins = block.probes.origins[:, _PLANE]
             landed = block.probes.landed[:, _PLANE]

@@ -8,6 +8,7 @@ from sampler.arrays import Array
 from sampler.settings.settings import Settings
 
 HMC = "hmc"
+_NO_CHANCE = 700  # Above this ΔH, its exponential underflows.
 
 
 class Move(NamedTuple):
@@ -22,6 +23,11 @@ class Move(NamedTuple):
     is_tempered: bool = False  # A jump that is itself a trajectory.
     halvings: int = 0
     failed_path: Array | None = None  # Of a trajectory that was halved: its first try.
+
+    @property
+    def is_one_way(self) -> bool:
+        """Whether it had no chance only because its way back needed fewer halvings."""
+        return bool(self.halvings) and self.probability == 0 and self.energy_change < _NO_CHANCE
 
     @property
     def energy_gains(self) -> Array | None:

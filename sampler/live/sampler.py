@@ -47,7 +47,8 @@ class _Configuration:
     def origin(self) -> tuple[object, ...]:
         """If this changes, the chains start afresh."""
         first = self.settings[0]
-        return first.target, first.seed, first.start, first.warmup, first.integrator, self.resets
+        integrators = [side.integrator for side in self.settings]
+        return first.target, first.seed, first.start, first.warmup, integrators, self.resets
 
     @property
     def method(self) -> list[object]:

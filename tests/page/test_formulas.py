@@ -98,7 +98,9 @@ def test_a_running_formula_keeps_its_grid_while_many_others_come():
 @pytest.mark.parametrize("name", [name for name in GALLERY if GALLERY[name].cure])
 def test_a_gallery_preset_is_cured_only_on_the_right(name):
     setup = linked(f"preset={name}")
-    assert [side.update_name for side in setup.sides] == ["none", GALLERY[name].cure]
+    methods = [(side.update_name, side.integrator) for side in setup.sides]
+    assert methods[0][0] == "none"
+    assert GALLERY[name].cure in set(methods[1]) - set(methods[0])
     left, right = (chain.summary for chain in run_to(started(setup), 8000))
     assert left.verdict != "mixing" == right.verdict
     mean = right.observables[setup.settings.observable]

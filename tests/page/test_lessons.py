@@ -316,6 +316,21 @@ def test_tails():
     assert readout(right, left)["rows"]["mean"][1] == "does not exist"
 
 
+def test_banana():
+    assert {side.verdict for side in outcome("banana", "Fixed", 3000)} == {"trapped"}
+    left, right = run_to(chains_of("banana", "Halving"), 20_000)
+    assert (left.summary.verdict, right.summary.verdict) == ("trapped", "mixing")
+    fixed, halved = (side.summary.observables.abs_first for side in (left, right))
+    assert round(halved.exact, 2) == 0.80
+    assert miss(halved.mean, halved.error, halved.exact) < ALLOWED_MISS
+    assert fixed.mean < halved.mean - 3 * halved.error
+    assert left.cloud.failures.total and not right.cloud.failures.total
+    moves = [move for (move,) in stepped(chains_of("banana", "Step by")[1], 6)]
+    assert any(move.failed_path is not None for move in moves)
+    finer = Setup.of(LESSONS["banana"].experiments[1].values).changed({"n_md": 20})
+    assert run_to(started(finer), 10_000)[0].summary.verdict == "mixing"
+
+
 CELLS = re.findall(r'<td><a href="#run:(\d+)"[^>]*>(?:<strong>)?([^<]*)', LESSONS["cures"].html)
 
 

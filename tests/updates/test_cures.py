@@ -64,7 +64,7 @@ CURED = {name: exhibit for name, exhibit in GALLERY.items() if exhibit.cure}
 @pytest.mark.parametrize("exhibit", CURED.values(), ids=CURED)
 def test_each_cure_of_the_gallery_meets_the_exact_means(exhibit):
     given = exhibit.settings | {"action": exhibit.action}
-    result = sampler.run(**given, update=exhibit.cure)
+    result = sampler.run(**given, **exhibit.curing_settings)
     with_errors = [entry for entry in result.observables.values() if entry.error]
     assert result.verdict == "mixing"
     assert with_errors

@@ -60,6 +60,7 @@ class PageValues(TypedDict):
     left: str
     left_sigma_r: NotRequired[float]
     left_heat: NotRequired[float]
+    left_integrator: NotRequired[str]
     site_x: int
     site_y: int
     axes: str
@@ -200,6 +201,7 @@ class MoveView(TypedDict):
     probability: str
     accepted: bool
     path: Packed
+    failed_path: Packed | None  # Of a trajectory that was halved: its first try.
     warmth: Packed | None  # Of a tempered trajectory: from 0 to 1 at each point of the path.
     energies: list[list[float]] | None  # The changes of S, p²/2 and H, step by step.
 
@@ -214,6 +216,7 @@ class Plane(TypedDict):
     fresh: bool  # These points replace those that the browser has.
     points: Packed  # Rows of x, y, the move that led there, and the sector.
     landings: Packed
+    failures: Packed  # The draws from which unstable trajectories set out.
     histograms: list[Packed]
     position: Packed
     moves: list[MoveView]

@@ -13,6 +13,7 @@ from app.page.explore.readouts import count_rows, describe_move, readout, shown_
 from app.plots.density import contour_picture
 from sampler.frontend import (
     CLOUD_POINTS,
+    FAILURES,
     LANDINGS,
     Cloud,
     LivePortrait,
@@ -89,7 +90,7 @@ def describe_scene(scene: Scene) -> SceneView:
     return {
         "axes": _axes(scene),
         "sectors": scene.shows_sectors,
-        "capacity": {"points": CLOUD_POINTS, "landings": LANDINGS},
+        "capacity": {"points": CLOUD_POINTS, "landings": LANDINGS, "failures": FAILURES},
         "strip": strip,
         "barriers": [packed(line) for line in barriers] if len(barriers) <= _MOST_BARRIERS else [],
         "exact": _exact_parts(scene.exact, strip) if scene.exact else None,
@@ -127,7 +128,7 @@ class SideFrames:
 
     def __init__(self) -> None:
         self._cloud: Cloud | None = None
-        self._seen = 0, 0
+        self._seen = 0, 0, 0
         self._readout: Frame | None = None
         self._analyses: tuple[object, object] = None, None
         self._groups: list[str] = []
@@ -158,14 +159,15 @@ class SideFrames:
     def _plane(self, chain: WatchedChain) -> Plane:
         cloud = chain.cloud
         fresh = cloud is not self._cloud
-        seen_points, seen_landings = (0, 0) if fresh else self._seen
+        seen_points, seen_landings, seen_failures = (0, 0, 0) if fresh else self._seen
         self._cloud = cloud
-        self._seen = cloud.points.total, cloud.landings.total
+        self._seen = cloud.points.total, cloud.landings.total, cloud.failures.total
         moves = shown_moves(chain.moves)
         return {
             "fresh": fresh,
             "points": packed(cloud.points.since(seen_points)),
             "landings": packed(cloud.landings.since(seen_landings)),
+            "failures": packed(cloud.failures.since(seen_failures)),
             "histograms": [packed(densities) for densities in cloud.densities()],
             "position": packed(pulled_in(chain.position, cloud.reach)),
             "moves": [describe_move(move, chain.settings, cloud.reach) for move in moves],

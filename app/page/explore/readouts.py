@@ -67,6 +67,8 @@ def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
     """The rows of a readout that change between two analyses."""
     summary = chain.summary
     diverged = f" {summary.divergences:,} proposals diverged." if summary.divergences else ""
+    if summary.unstable and chain.settings.target.defaults.may_need_halving:
+        diverged += f" {summary.unstable:,} trajectories were unstable."
     is_radial = chain.settings.written_jump.name == "radial"
     goal = " About 30% is good." if is_radial else ""
     return {
@@ -170,11 +172,15 @@ def _energy_changes(energies: Array) -> list[list[float]]:
     return [curve.round(4).tolist() for curve in (*changes, changes.sum(axis=0))]
 
 
+def _about_halving(move: Move) -> list[str]:
+    return [f"step ÷ {2**move.halvings}"] if move.halvings else []
+
+
 def _terms_and_exponent(move: Move, settings: Settings) -> tuple[list[str], str]:
     """What goes into the move's Metropolis test, and the formula of that test's exponent."""
     change = number(move.energy_change, 3) if np.isfinite(move.energy_change) else "∞"
     if move.update == HMC:
-        return [f"ΔH = {change}"], "−ΔH"
+        return [*_about_halving(move), f"ΔH = {change}"], "−ΔH"
     if move.is_tempered:
         terms = [f"ΔH = {change}"]
         if move.energy_gains is not None:
@@ -209,13 +215,23 @@ def _warmth(move: Move) -> Array:
     return np.clip(gains / max(gains.max(), _LEAST_HOT_GAIN), 0, 1)
 
 
+def _thinned(path: Array) -> Array:
+    """The rows that are drawn."""
+    return np.linspace(0, len(path) - 1, min(len(path), _MOST_PATH_POINTS)).astype(int)
+
+
 def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN) -> MoveView:
     """Points of the path that lie beyond `reach` are drawn there."""
     terms, exponent = _terms_and_exponent(move, settings)
     chance = f"min(1, exp({exponent}))"
     if move.update != HMC and settings.written_update.uses_barker:
         chance = "1 / (1 + exp(ΔS))"
-    kept = np.linspace(0, len(move.path) - 1, min(len(move.path), _MOST_PATH_POINTS)).astype(int)
+    if move.is_one_way:
+        chance = "the way back needs fewer halvings, so the chance"
+    failed_path = None
+    if move.failed_path is not None:
+        failed_path = packed(pulled_in(move.failed_path[_thinned(move.failed_path)], reach))
+    kept = _thinned(move.path)
     return {
         "update": move.update,
         "title": _title(move),
@@ -223,6 +239,7 @@ def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN)
         "probability": f"{chance} = {move.probability:.1%}",
         "accepted": move.accepted,
         "path": packed(pulled_in(move.path[kept], reach)),
+        "failed_path": failed_path,
         "warmth": packed(_warmth(move)[kept]) if move.is_tempered else None,
         "energies": None if move.energies is None else _energy_changes(move.energies[kept]),
     }

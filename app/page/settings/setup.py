@@ -22,7 +22,14 @@ from sampler.frontend import (
 )
 from sampler.schema.catalogue import DEFAULT_MODEL, model_chosen_by
 from sampler.schema.kinds import Number, Role
-from sampler.schema.table import FIELDS, PLAIN_HMC, names_of_the_model, names_with, setting_names
+from sampler.schema.table import (
+    FIELDS,
+    HARMONIC,
+    PLAIN_HMC,
+    names_of_the_model,
+    names_with,
+    setting_names,
+)
 
 # What one visitor may ask of a shared server. The command line goes further.
 MAX_SCRATCH_BYTES = 2**28
@@ -43,7 +50,11 @@ _KEPT_WITH_NEW_MODEL = (
     *PAGE_DEFAULTS,
 )
 # Choices that are made for the moment, each with the settings whose change ends it.
-_ENDED_BY = {"jacobian": {"model", "lattice", "update", "tab"}, "placed": {"start", ACTION}}
+_ENDED_BY = {
+    "jacobian": {"model", "lattice", "update", "tab"},
+    "placed": {"start", ACTION},
+    "left_integrator": {"integrator"},
+}
 # Each side's menu, and what comes before the name of its update's parameter.
 _MENUS = {"left": "left_", "update": ""}
 
@@ -125,6 +136,12 @@ def _left_side(right: Settings, given: Mapping[str, Any], update: str) -> Settin
     return right.with_jump(other.written_jump)
 
 
+def _left_integrator(right: Settings, page: Mapping[str, Any]) -> str:
+    if "left_integrator" in page and right.integrator == HARMONIC:
+        raise InputError("left_integrator cannot go with harmonic, which takes another N_MD")
+    return page.get("left_integrator", right.integrator)
+
+
 def _without_jacobian(side: Settings) -> Settings:
     """Only ever a live side: files and jobs take `Setup.settings` or `Setup.library_values`."""
     if side.written_update.without_jacobian is None:
@@ -183,6 +200,7 @@ class Setup:
         page = _page_values(settings.target, given)
         right = _right_side(settings, given)
         left = _left_side(right, given, page["left"])
+        left = left.but(integrator=_left_integrator(right, page))
         if not page["jacobian"]:
             right = _without_jacobian(right)
         return cls(given, settings, page, (left, right))

@@ -19,7 +19,7 @@ from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice, Number
-from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC
+from sampler.schema.table import FIELDS, HALVING, HARMONIC, LEAPFROG, PLAIN_HMC
 from sampler.tables.formatting import update_title
 
 _MAX_DRAWN_BONDS = 3000
@@ -131,14 +131,19 @@ def _sliders(setup: Setup) -> dict[str, Control]:
 def _methods(setup: Setup) -> dict[str, Control]:
     left, right = setup.sides
     names = [PLAIN_HMC, *(update.name for update in setup.settings.target.updates)]
-    titles = {name: update_title(name) for name in names}
+    left_titles, titles = ({name: update_title(name) for name in names} for _ in setup.sides)
+    if left.integrator != right.integrator:
+        left_titles[left.update_name] += f", {left.integrator}"
+        titles[right.update_name] += f", {right.integrator}"
     marked = {right.update_name: "Wrong: no Jacobian"} if right.omits_jacobian else {}
     controls = {
-        "left": _control("left", left.update_name, options=titles),
+        "left": _control("left", left.update_name, options=left_titles),
         "update": _control("update", right.update_name, titles | marked, label="Right side"),
         "jacobian": _control("jacobian", setup.page["jacobian"]),
     }
     controls["update"]["help"] = "The update that goes with HMC on the right."
+    if right.integrator != HARMONIC:
+        controls["left_integrator"] = _control("left_integrator", left.integrator)
     name = _left_parameter_name(setup)
     if name and _parameter_name(right):  # Otherwise the first slider sets it.
         controls["left_parameter"] = _control(name, left.written_jump.parameter, sets=name)

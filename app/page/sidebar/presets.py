@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from app.page.connection.messages import PresetGroup, PresetView
 from app.page.explore.gallery import GALLERY, Exhibit
 from app.page.settings.options import OPENING_SEED
+from sampler.schema.table import HALVING, LEAPFROG
 
 THUMBNAILS = Path(__file__).parent / "thumbnails"  # scripts/thumbnails.py draws them.
 
@@ -22,14 +23,20 @@ def _preset(title: str, tab: str = "explore", seed: int = OPENING_SEED, **values
 
 
 # By symmetry ⟨x⟩ is 0 in these, even in a chain that is wrong.
-_TELLING_OBSERVABLES = {"two-rings": "l1_norm", "funnel": "abs_first", "tilted": "x_1"}
+_TELLING_OBSERVABLES = {
+    "two-rings": "l1_norm",
+    "funnel": "abs_first",
+    "tilted": "x_1",
+    "banana": "abs_first",
+}
 
 
 def _of_the_gallery(name: str, exhibit: Exhibit) -> Preset:
     """Without a cure, the right side has the usual update."""
     values = {"model": "formula", "action": exhibit.action, **exhibit.settings}
-    if exhibit.cure:
-        values["update"] = exhibit.cure
+    values |= exhibit.curing_settings
+    if exhibit.cure == HALVING:
+        values["left_integrator"] = LEAPFROG
     if name in _TELLING_OBSERVABLES:
         values["observable"] = _TELLING_OBSERVABLES[name]
     return _preset(exhibit.title, **values)
@@ -113,7 +120,7 @@ _TRAPS = [
     _Trap(
         "Narrow shapes",
         "No one step size suits both the narrow and the wide parts.",
-        ["funnel", "tilted"],
+        ["banana", "funnel", "tilted"],
     ),
 ]
 

@@ -79,6 +79,7 @@ export interface PageValues {
   left: string
   left_sigma_r?: number
   left_heat?: number
+  left_integrator?: string
   site_x: number
   site_y: number
   axes: string
@@ -211,6 +212,7 @@ export interface MoveView {
   probability: string
   accepted: boolean
   path: Packed
+  failed_path: Packed | null
   warmth: Packed | null
   energies: number[][] | null
 }
@@ -225,6 +227,7 @@ export interface Plane {
   fresh: boolean
   points: Packed
   landings: Packed
+  failures: Packed
   histograms: Packed[]
   position: Packed
   moves: MoveView[]

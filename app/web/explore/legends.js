@@ -1,7 +1,7 @@
 // What the marks of the live plots mean, for the page and for a saved picture.
 
 import { element } from "../frame/dom.js"
-/** @import { SceneView, SetupView } from "../connection/messages.d.ts" */
+/** @import { MoveView, SceneView, SetupView } from "../connection/messages.d.ts" */
 
 /**
  * A colour is named as in the page's CSS and in the server's PALETTE.
@@ -40,7 +40,20 @@ export function planeKeys(setup, scene) {
 }
 
 /** The colours along a tempered trajectory. */
-export const WARMTH_KEY = key("line", "tempered: cold to hot", "jump", "warm", "hot")
+const WARMTH_KEY = key("line", "tempered: cold to hot", "jump", "warm", "hot")
+
+/**
+ * The keys of marks that come and go.
+ * @param {boolean} marksFailures
+ * @param {MoveView[]} moves
+ */
+export function passingKeys(marksFailures, moves) {
+  const keys = []
+  if (marksFailures) keys.push(key("square", "unstable from here", "failed"))
+  if (moves.some((move) => move.failed_path)) keys.push(key("dashed", "failed first try", "failed"))
+  if (moves.some((move) => move.warmth)) keys.push(WARMTH_KEY)
+  return keys
+}
 
 /** @param {string[]} methods @param {boolean} isExact */
 export function correlatorKeys(methods, isExact) {

@@ -10,7 +10,7 @@ import {
 import { all, element, one, setText } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
 import { introduction } from "./introduction.js"
-import { correlatorKeys, keyElement, planeKeys, WARMTH_KEY } from "./legends.js"
+import { correlatorKeys, keyElement, passingKeys, planeKeys } from "./legends.js"
 import { showPhysics } from "./physics.js"
 import { Planes, wheelScrolls } from "./planes.js"
 import { drawPortrait, portraitTitle } from "./portraits.js"
@@ -65,7 +65,8 @@ export class LiveView {
   view = ""
   isEmpty = false
   stepping = false
-  showsWarmth = false // A tempered trajectory is drawn.
+  /** @type {import("./legends.js").Key[]} */
+  passingKeys = []
   /** @type {Frame[]} The latest. */
   sides = []
   iterations = "" // Their number, with its noun.
@@ -165,7 +166,7 @@ export class LiveView {
   #showLegends() {
     if (!this.setup) return
     const keys = planeKeys(this.setup, this.scene)
-    if (this.showsWarmth) keys.push(WARMTH_KEY)
+    keys.push(...this.passingKeys)
     one(this.page, "#legend").replaceChildren(...keys.map(keyElement))
     setText(one(this.page, "#intro p"), this.#introduction())
     const hints = [
@@ -266,9 +267,10 @@ export class LiveView {
     setText(one(page, "#tau-title"), tauTitle)
     setText(one(page, "#mean-title"), meanTitle)
     if (plane) this.#followStepping(plane.moves.length > 0)
-    const showsWarmth = sides.some((frame) => frame.plane?.moves.some((move) => move.warmth))
-    if (showsWarmth !== this.showsWarmth) {
-      this.showsWarmth = showsWarmth
+    const moves = sides.flatMap((frame) => frame.plane?.moves ?? [])
+    const keys = passingKeys(Boolean(this.planes?.marksFailures), moves)
+    if (JSON.stringify(keys) !== JSON.stringify(this.passingKeys)) {
+      this.passingKeys = keys
       this.#showLegends()
     }
   }

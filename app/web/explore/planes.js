@@ -16,7 +16,7 @@ const USUAL_PLOT_PIXELS = 390 // In a wider plot the points grow.
 const MOST_MARKED_STEPS = 30 // The dots of more leapfrog steps would merge into a line.
 const STRIP_SHARE = 0.8 // Of the height, over which the points of a single site are spread.
 const FIRST_SECTOR_COLOUR = 3
-const STEP_COLOURS = { hmc: "#111827", jump: "#0047d6", rejected: "#c81e1e" }
+const STEP_COLOURS = { hmc: "#111827", jump: "#0047d6", rejected: "#c81e1e", failed: "#b3001b" }
 const WARMTH_COLOURS = [STEP_COLOURS.jump, "#4d3bc3", "#9b30b0", "#be2564", "#e11919"]
 
 /**
@@ -63,6 +63,8 @@ export class Planes {
   clouds = [[], []].map(() => [[], [], [], []])
   /** @type {number[][][]} */
   landings = [[], []].map(() => [[], []])
+  /** @type {number[][][]} */
+  failures = [[], []].map(() => [[], []])
   look = { colour: "plain", probes: false }
   peaks = [0, 0]
   faded = false
@@ -114,6 +116,10 @@ export class Planes {
       const point = [at(plot.x_range, across), at(plot.y_range, up)]
       if (Math.min(across, up) >= 0) placing = setTimeout(onPlace, SECOND_CLICK_MS, ...point)
     })
+  }
+
+  get marksFailures() {
+    return this.failures.some(([xs]) => xs.length > 0)
   }
 
   /** Half the side of the square that a plane of sites is. */
@@ -178,6 +184,7 @@ export class Planes {
         fresh: true,
         points: "",
         landings: "",
+        failures: "",
         position: "",
         histograms: ["", ""],
         moves: [],
@@ -198,6 +205,7 @@ export class Planes {
   showSide(side, frame, showPosition = false) {
     this.clouds[side] = this.#extended(this.clouds[side], frame, "points")
     this.landings[side] = this.#extended(this.landings[side], frame, "landings")
+    this.failures[side] = this.#extended(this.failures[side], frame, "failures")
     this.#drawCloud(side, frame.moves.length > 0)
     for (const [index, axis] of ["x", "y"].entries()) {
       const densities = unpack(frame.histograms[index])
@@ -225,7 +233,7 @@ export class Planes {
    * These columns, with the rows that the frame has under this name.
    * @param {number[][]} columns
    * @param {Plane} frame
-   * @param {"points" | "landings"} name
+   * @param {"points" | "landings" | "failures"} name
    */
   #extended(columns, frame, name) {
     const { capacity, strip } = this.scene
@@ -248,6 +256,8 @@ export class Planes {
     this.find(`points${side}`).data = { x, y, colour: colour[this.look.colour]() }
     const landed = this.look.probes ? this.landings[side] : [[], []]
     this.find(`landings${side}`).data = { x: landed[0], y: landed[1] }
+    const [failedX, failedY] = this.failures[side]
+    this.find(`failures${side}`).data = { x: failedX, y: failedY }
     const growth = Math.max(1, one(this.cards[side], ".scatter").offsetWidth / USUAL_PLOT_PIXELS)
     const pixels = growth * (x.length < FEW_POINTS ? 4 : 2.4)
     this.faded = faded
@@ -277,6 +287,11 @@ export class Planes {
       if (strip) { // Time runs upwards, and a tempered trajectory ends where HMC's begins.
         const [from, to] = trajectory ? [0, 0.3] : [move.warmth ? -STRIP_SHARE : 0, 0]
         ys = xs.map((_, i) => extent * (from + ((to - from) * i) / (xs.length - 1)))
+      }
+      if (move.failed_path) {
+        const [failedX, failedY] = unpackColumns(move.failed_path, 2)
+        const heights = strip ? failedX.map((_, i) => ys[Math.min(i, ys.length - 1)]) : failedY
+        paths.push([failedX, heights, STEP_COLOURS.failed, 2, "dotted"])
       }
       const share = trajectory ? hmcShare : jumpShare
       const isUnderWay = (trajectory || Boolean(move.warmth)) && share < 1

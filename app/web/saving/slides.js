@@ -3,7 +3,7 @@
 import { all, one } from "../frame/dom.js"
 import { isPlot } from "../plots/embedding.js"
 import { CURVES, reachOf } from "../explore/energy.js"
-import { correlatorKeys, key, planeKeys, WARMTH_KEY } from "../explore/legends.js"
+import { correlatorKeys, key, planeKeys } from "../explore/legends.js"
 import { SLIDE } from "./pictures.js"
 /** @import { Key } from "../explore/legends.js" */
 /** @import { LiveView } from "../explore/live.js" */
@@ -67,7 +67,7 @@ function planes(live, setup, name, sides) {
   const moves = sides.flatMap((side) => live.sides[side].plane?.moves ?? [])
   const jumps = moves.filter((move) => move.update !== "hmc")
   if (jumps.some((move) => !move.warmth)) keys.push(key("line", "jump", "jump"))
-  if (jumps.some((move) => move.warmth)) keys.push(WARMTH_KEY)
+  keys.push(...live.passingKeys)
   if (!moves.length && !setup.page.playing) keys.push(key("ring", "now", "ink"))
   if (moves.length) keys.push(key("line", "trajectory", "ink"))
   if (moves.some((move) => !move.accepted)) keys.push(key("dashed", "rejected", "ink"))
