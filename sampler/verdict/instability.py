@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sampler.rounding import in_digits
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
 from sampler.verdict.rule import Check
@@ -26,7 +27,7 @@ def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]
         if abs(offset) > largest:
             largest = abs(offset)
             sentence = (
-                f" They begin around {quantity.label} = {typical:.3g}, which is {largest:.1f} "
+                f" They begin around {quantity.label} = {in_digits(typical, 3)}, {largest:.1f} "
                 f"standard deviations {'above' if offset > 0 else 'below'} its mean."
             )
     return sentence

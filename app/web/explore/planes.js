@@ -288,11 +288,6 @@ export class Planes {
         const [from, to] = trajectory ? [0, 0.3] : [move.warmth ? -STRIP_SHARE : 0, 0]
         ys = xs.map((_, i) => extent * (from + ((to - from) * i) / (xs.length - 1)))
       }
-      if (move.failed_path) {
-        const [failedX, failedY] = unpackColumns(move.failed_path, 2)
-        const heights = strip ? failedX.map((_, i) => ys[Math.min(i, ys.length - 1)]) : failedY
-        paths.push([failedX, heights, STEP_COLOURS.failed, 2, "dotted"])
-      }
       const share = trajectory ? hmcShare : jumpShare
       const isUnderWay = (trajectory || Boolean(move.warmth)) && share < 1
       const isFine = xs.length > MOST_MARKED_STEPS
@@ -313,6 +308,12 @@ export class Planes {
         ? ["circle", 7, colour, colour]
         : ["x", 13, "white", STEP_COLOURS.rejected]
       marks.push([xs.at(-1), ys.at(-1), ...end])
+      if (move.failed_path) { // It is short, so it goes on top.
+        const [failedX, failedY] = unpackColumns(move.failed_path, 2)
+        const heights = strip ? failedX.map(() => 0) : failedY
+        paths.push([failedX, heights, STEP_COLOURS.failed, 2, "dotted"])
+        marks.push([failedX.at(-1), heights.at(-1), "triangle", 9, "white", STEP_COLOURS.failed])
+      }
     }
     if (position && !moves.length) {
       marks.push([position[0], strip ? 0 : position[1], "circle", 9, "white", STEP_COLOURS.hmc])

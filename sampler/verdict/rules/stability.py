@@ -19,7 +19,7 @@ UNSTABLE = Rule(
         f"{BIAS_PER_SHARE} times this share of its standard deviation, and its error is 1/√n of it."
     ),
     if_passed="{happened}, too few to move a mean by its error.",
-    if_failed="{happened}, so the chains miss a region that is too narrow for their steps.{where}",
+    if_failed="{happened}, so the chains miss a region too narrow for their steps.{where}",
     clear=Clear(f"there are at least {DECISIVE_COUNT} of them"),
     remedy="Use a smaller step size, or other variables.",
 )
