@@ -51,6 +51,7 @@ bench: .venv/.bench
 verdict: .venv/.dev
 	$(BIN)/python -m benchmarks.error_bars
 	$(BIN)/python -m benchmarks.verdict
+	$(BIN)/python -m benchmarks.traps
 	$(BIN)/python -m benchmarks.verdict_over_time
 
 pictures: .venv/.dev

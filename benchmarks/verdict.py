@@ -6,7 +6,7 @@ The limits of the checks were set on 0 and from 100 up.
 
 import itertools
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 from unittest import mock
@@ -40,6 +40,7 @@ LONG = 12_000
 # Iterations of all chains together. Plain HMC gets more runs, since it gives the wrong ones.
 PLAIN_LENGTHS, OTHER_LENGTHS = (800, 1600, 2400, 4000, LONG), (1600, LONG)
 WRONG = 4  # Standard errors.
+_NO_ERROR = 1e-300
 VERDICTS = ("mixing", "too-short", "trapped", "stuck")
 
 
@@ -131,22 +132,31 @@ def cases(seeds: Sequence[int], systems: Sequence[System] = SYSTEMS) -> Iterator
             yield Case(system, update, n_md, chains, draws, own_seed)
 
 
-def blind_summary(settings: Settings) -> Result:
+def blind_summary(settings: Settings, ranks: bool = True) -> Result:
     legs = (
         run_leg(settings, index, None, settings.steps, Keep(), 1e9, None)
         for index in range(settings.chains)
     )
     tallies = [checkpoint.tally for checkpoint, _ in legs]
-    with mock.patch.object(type(settings.target), "exact_means", lambda _: {}):
-        return summarise(settings, tallies, ranks=True)
+    with mock.patch("sampler.chain.summary.exact_means", lambda _: {}):
+        return summarise(settings, tallies, ranks)
+
+
+def largest_miss(summary: Result, exact: Mapping[str, float]) -> float:
+    """In standard errors. A mean that never varied claims no error, so any miss is too large."""
+    misses = []
+    for name, value in exact.items():
+        entry = summary.observables[name]
+        if not entry.lacks:
+            misses.append(abs(entry.mean - value) / (entry.error or _NO_ERROR))
+    return max(misses)
 
 
 def score(case: Case) -> Score:
     settings = case.settings
     summary = blind_summary(settings)
     entries, exact = summary.observables, case.system.exact or settings.target.exact_means()
-    with_error = [name for name in exact if not settings.target.lacks(name)]
-    miss = max(abs(entries[n].mean - exact[n]) / (entries[n].error or 1e-300) for n in with_error)
+    miss = largest_miss(summary, exact)
     passes_arviz = summary.verdict != "stuck" and all(
         (entry.rank_r_hat or 2) <= 1.01 and min(entry.ess_bulk, entry.ess_tail) >= 400
         for entry in entries.values()
