@@ -19,6 +19,7 @@ from sampler.result import Result
 from sampler.settings.resolution import resolve
 
 LENGTHS = (1600, 6000, 20_000)  # Iterations of all chains together.
+_MOST_GROWTH = 5  # A run with the cure is made up to so many times longer, if it asks for that.
 _MOST_CURES = 3  # The advice may name another update after one has failed.
 
 
@@ -53,7 +54,7 @@ def _advised(run: Run) -> dict[str, Any]:
     advice = " ".join([run.summary.reason, *run.summary.advice])
     if "--integrator halving" in advice:
         return {"integrator": "halving"}
-    if length := re.search(r"Try T = (\d+(\.\d+)?)", advice):
+    if length := re.search(r"[Tt]ry T = (\d+(\.\d+)?)", advice):
         return {"trajectory_length": float(length[1])}
     if run.summary.better_update:
         return {"update": run.summary.better_update}
@@ -68,6 +69,9 @@ def _with_the_cure(trap: Trap, run: Run) -> Run | None:
         if run.is_green or not changes:
             break
         cured = run = _run(trap, run.given | changes)
+        needed = run.summary.needed_steps
+        if needed and needed <= _MOST_GROWTH * run.given["steps"]:
+            cured = run = _run(trap, run.given | {"steps": needed})
     return cured
 
 

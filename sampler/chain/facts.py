@@ -10,7 +10,7 @@ from sampler.chain.model_checks import pit_check
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
-from sampler.schema.table import HALVING
+from sampler.schema.table import HALVING, PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.verdict.facts import Facts, Instability
 from sampler.verdict.rule import Check
@@ -73,6 +73,8 @@ def resonance_check(settings: Settings, tallies: Sequence[Tally]) -> list[Check]
 def _instability(settings: Settings, tallies: Sequence[Tally]) -> Instability | None:
     if not settings.target.defaults.may_need_halving:
         return None
+    if settings.target.pit_beyond(PLAIN_HMC):
+        return None  # No step is fine enough there. `pit` and `edges` tell if the jump gets in.
     starts: dict[str, list[float]] = {}
     for tally in tallies:
         for name, values in tally.unstable_starts.items():

@@ -34,13 +34,14 @@ from sampler.verdict.rules.chains import (
     MOVEMENT,
     PLATEAU,
     SHORTEST_CHAIN,
+    SKEW,
     TAILS,
 )
 
 _NO_PROBE = "No probe was made, so a chain that never left one sector would go unnoticed."
 # Of a saved run, these checks are made anew.
 _CHECKS_OF_SERIES = {
-    rule.name for rule in (MOVEMENT, EXACT, SHORTEST_CHAIN, LENGTH, TAILS, AGREEMENT, PLATEAU)
+    rule.name for rule in (MOVEMENT, EXACT, SHORTEST_CHAIN, LENGTH, TAILS, SKEW, AGREEMENT, PLATEAU)
 }
 _OPENING_DRAWS = 50  # Two chains that share so many first draws are twins,
 _TELLING_VALUES = 10  # if so many of those differ. A sign or a stuck chain can match by chance.

@@ -28,6 +28,7 @@ _ALL_CHECKS: tuple[Test, ...] = (
     checks.probes,
     checks.edges,
     checks.agreement,
+    checks.skew,
     checks.plateau,
     checks.probe_count,
 )

@@ -292,3 +292,13 @@ def tails(_: Facts, quantities: Quantities) -> Check | None:
         return None
     worst = max(known, key=lambda quantity: quantity.tail_ratio)
     return rules.TAILS.check(worst.tail_ratio, label=worst.label)
+
+
+def skew(_: Facts, quantities: Quantities) -> Check | None:
+    """`tails` sees a run that met a few far draws. This also sees one that has yet to meet them."""
+    known = [quantity for quantity in quantities if math.isfinite(quantity.skew)]
+    if not known:
+        return None
+    worst = max(known, key=lambda quantity: quantity.skew)
+    growth = (worst.skew / rules.SKEW.limit) ** 2
+    return rules.SKEW.check(worst.skew, growth=growth, label=worst.label)

@@ -67,6 +67,7 @@ class Quantity:
     r_hat: float
     spread: float  # The standard deviation of one draw.
     tail_ratio: float
+    skew: float  # Of its mean, if the run were made many times.
     exact: float = math.nan
     ranks: Ranks = field(default_factory=Ranks)
     shift: float = math.nan  # How far one probe moves it, on average.
@@ -119,6 +120,19 @@ def _tail_ratio(histories: Sequence[History]) -> Array:
     return stacked.mean(axis=0) / np.where(typical > 0, typical, np.nan)
 
 
+def _skew_of_the_mean(histories: Sequence[History], tau_int: Array) -> Array:
+    """That of the draws, or of their bins, over the root of how many of those are independent."""
+    bin_size = max(history.bin_size for history in histories)
+    values = np.vstack([history.bin_means(bin_size) for history in histories])
+    if not len(values):
+        return np.full(len(tau_int), np.nan)
+    deviations = values - values.mean(axis=0)
+    squares = deviations * deviations
+    skew = (squares * deviations).mean(axis=0) / squares.mean(axis=0) ** 1.5
+    independent = len(values) / np.maximum(2 * tau_int / bin_size, 1)
+    return np.abs(skew) / np.sqrt(independent)
+
+
 def _of_the_draws(columns: Columns) -> list[Quantity]:
     histories = columns.histories
     found = autocorrelation(histories, *columns.window)
@@ -128,6 +142,7 @@ def _of_the_draws(columns: Columns) -> list[Quantity]:
         "r_hat": split_r_hat(histories),
         "spread": np.sqrt(pooled_moments(histories)[1]),
         "tail_ratio": _tail_ratio(histories),
+        "skew": _skew_of_the_mean(histories, found.tau_of_error),
     }
     rows = np.transpose(list(numbers.values())).tolist()
     quantities = []
@@ -179,7 +194,7 @@ def _add_extremes(quantities: Sequence[Quantity], of_chains: Sequence[Extremes])
 def _mark_as_exact(quantity: Quantity) -> None:
     quantity.error = quantity.bias_error = ROUNDING
     quantity.tau_int = quantity.tau_int_error = quantity.tau_of_error = math.nan
-    quantity.late_rise = quantity.r_hat = quantity.bias = math.nan
+    quantity.skew = quantity.late_rise = quantity.r_hat = quantity.bias = math.nan
 
 
 def withhold(quantity: Quantity, lacks: str | None) -> None:
@@ -189,7 +204,7 @@ def withhold(quantity: Quantity, lacks: str | None) -> None:
         return
     for key in ("error", "tau_int", "tau_int_error", "tau_of_error", "late_rise", "r_hat"):
         setattr(quantity, key, math.nan)
-    for key in ("spread", "tail_ratio", "shift", "shift_error", "bias", "bias_error"):
+    for key in ("spread", "tail_ratio", "skew", "shift", "shift_error", "bias", "bias_error"):
         setattr(quantity, key, math.nan)
     if not quantity.has_mean:
         quantity.mean = quantity.exact = math.nan
@@ -223,7 +238,7 @@ def describe(columns: Columns, ranks: bool = False) -> list[Quantity]:
     for quantity in quantities:
         quantity.leniency = columns.leniency or leniency_among(len(quantities))
         if quantity.name in columns.without_tails:
-            quantity.tail_ratio = math.nan
+            quantity.tail_ratio = quantity.skew = math.nan
         if may_be_fixed and quantity.spread < ROUNDING:
             _mark_as_exact(quantity)
     return quantities

@@ -132,3 +132,13 @@ def test_half_of_the_weight_of_phi4_is_missed_and_no_more(shift):
     assert 0.1 < result.probes.missed_weight <= 0.5
     assert result.better_update != "radial"
     assert all(sentence.count("⟨") <= 3 for sentence in result.advice)
+
+
+def test_a_lopsided_series_is_not_green_before_it_has_seen_its_tail():
+    """Like |x| in Neal's funnel. The runs whose mean is too low have no far draws for `tails`."""
+    rng = np.random.default_rng(0)
+    series = np.exp(1.5 * rng.normal(size=(400, 700)))
+    lowest = series[np.argsort(series.mean(axis=1))[:5]]
+    for draws in lowest:
+        assert failed(sampler.check(draws)) == {"skew"}
+    assert sampler.check(rng.exponential(size=700)).verdict == "mixing"

@@ -16,10 +16,11 @@ from sampler.schema.table import PLAIN_HMC
 
 _HEAVY_POWER = 5.0  # HMC still covers a tail that falls faster.
 _SCANNED_WIDTHS, _SCANNED_POINTS = 20, 400  # Along each ray from the origin.
+_SHARE_OF_RAYS = 1 / 3  # In one dimension, about half of them point the wrong way.
 _BARRIER = 4.0  # In S. A lower one is no trap, and a well that much higher has little weight.
 # A barrier's height in S times the number of components, all of which tempering must heat and cool.
-# Between two Gaussians, τ_int then reaches about 100.
-_HIGHEST_TEMPERED = 800.0
+# Between two Gaussians, τ_int is then about 50, and it soon grows beyond use.
+_HIGHEST_TEMPERED = 400.0
 _SHALLOWEST_PIT = 0.1  # Its power. Under that it is a plain wall.
 _SAME_PLACE = 1e-6  # In widths.
 _MOST_SHOWN_MODES = 3
@@ -35,6 +36,7 @@ _LAST_RESORT = (
     "an infinite barrier. Try more heat or the update site-radial, or write the model in variables "
     "in which its modes are joined."
 )
+_NO_UPDATE = "No update joins the modes of this model well enough to weigh them."
 _FOR_A_PIT = (
     "No update reaches into a pit whose wall does not lie at 0. Write the model in a variable in "
     "which that wall is infinitely far away, such as the logarithm of the distance from it."
@@ -65,8 +67,8 @@ class Cures:
             pits = [pit for pit in pits if abs(pit.place) > _SAME_PLACE * self._survey.width]
         return max(pits, key=lambda pit: pit.power, default=None)
 
-    def _has_wells_on_one_ray(self) -> bool:
-        """Only such wells can be joined by scaling."""
+    def _has_shells(self) -> bool:
+        """Whether many rays from the origin pass two wells, so that scaling often joins them."""
         dim = len(self._survey.centre)
         radii = self._survey.width * np.linspace(0, _SCANNED_WIDTHS, _SCANNED_POINTS + 1)[1:]
         directions = [axis(dim, 0), *(ray / np.linalg.norm(ray) for ray in rays(dim))]
@@ -76,7 +78,8 @@ class Cures:
         lowest_outside = np.minimum.accumulate(profiles[:, ::-1], axis=1)[:, ::-1]
         higher_well = np.maximum(lowest_inside, lowest_outside)
         both_have_weight = higher_well < profiles.min() + _BARRIER
-        return bool((both_have_weight & (profiles > higher_well + _BARRIER)).any())
+        passes_two = (both_have_weight & (profiles > higher_well + _BARRIER)).any(axis=1)
+        return bool(passes_two.mean() >= _SHARE_OF_RAYS)
 
     @functools.cached_property
     def _barriers(self) -> Array:
@@ -97,7 +100,7 @@ class Cures:
         cures = []
         if self._tail.power < _HEAVY_POWER:
             cures.append("sinh-radial")
-        if self._has_wells_on_one_ray() and _joins_all(np.minimum(straight, turning) < _BARRIER):
+        if self._has_shells() and _joins_all(np.minimum(straight, turning) < _BARRIER):
             cures.append("radial")
         if _joins_all(straight * len(self._survey.centre) < _HIGHEST_TEMPERED):
             cures.append("tempered")
@@ -131,7 +134,7 @@ class Cures:
             return Remedy(" ".join(sentences), untried[0], is_certain=untried[0] == "sinh-radial")
         if self.pit_beyond("site-radial"):
             return Remedy(_FOR_A_PIT)
-        first = _LAST_RESORT if cures else "No update joins the modes of this model."
+        first = _LAST_RESORT if cures else _NO_UPDATE
         return Remedy(" ".join([first, *self._where_the_modes_lie(), self._last_resort]).strip())
 
 

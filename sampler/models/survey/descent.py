@@ -8,14 +8,17 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.kernels import interface
 from sampler.kernels.cache import EntryPoint
+from sampler.kernels.jit import inlined
 
 _MOST_FAILURES = 40  # In a row. The step is then under 10⁻²⁴ of what it was, and moves nothing.
 
 
-@EntryPoint
+@inlined
 def _descend(model: Any, point: Array, is_free: Array, scratch: Array, steps: int) -> None:
     gradient, trial, trial_gradient = scratch[0], scratch[1], scratch[2]
     action = interface.action_and_gradient(model, point, gradient)[0]
+    if not abs(action) < math.inf:
+        return
     rate = 1 / (1 + math.sqrt(interface.sum_of_squares(gradient)))
     failures = 0
     for _ in range(steps):
@@ -40,11 +43,17 @@ def _descend(model: Any, point: Array, is_free: Array, scratch: Array, steps: in
         rate = squared_step / curvature if curvature > 0 else 4 * rate
 
 
-def descend(model: Any, start: Array, is_free: Array, steps: int) -> Array:
-    """Move the free components down the gradient, with at most so many gradients.
+@EntryPoint
+def _descend_all(model: Any, points: Array, is_free: Array, scratch: Array, steps: int) -> None:
+    for row in range(len(points)):
+        _descend(model, points[row], is_free, scratch, steps)
+
+
+def descend(model: Any, starts: Array, is_free: Array, steps: int) -> Array:
+    """Move the free components of each start down the gradient, with at most so many gradients.
 
     SciPy's minimisers give up at the first wall, and pits at walls are among what is sought.
     """
-    point = np.array(start, float)
-    _descend(model, point, is_free.astype(float), np.empty((3, len(point))), steps)
-    return point
+    points = np.array(starts, float, ndmin=2)
+    _descend_all(model, points, is_free.astype(float), np.empty((3, len(is_free))), steps)
+    return points.reshape(np.shape(starts))

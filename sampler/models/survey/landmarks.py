@@ -15,10 +15,14 @@ from sampler.models.survey.descent import descend
 from sampler.updates.leap import Wells
 
 _START_SCALES = (1, 3, 10, 30, 100, 300)  # In widths.
-_MOST_ROUNDS, _SECONDS = 12, 1.0  # A round has a start at each scale. Costly models get fewer.
+_MOST_ROUNDS, _SECONDS = 64, 1.0  # A round has a start at each scale. Costly models get fewer.
 _STEPS = 500  # Of one descent. Each start makes two.
+_RELABELLINGS = 12
+_SAME_END = 1e-3  # In widths. Most descents end so close to another one.
+_MOST_EXAMINED = 48  # Along a valley or a wall, every descent ends somewhere else.
+_COMPARED = 3  # An end is compared with so many of the nearest earlier ones.
 _LOW_RIDGE = 1.0  # In S. Two ends with less between them lie in one well.
-_MOST_LANDMARKS = 24
+_MOST_LANDMARKS, _FROM_NEARBY = 24, 8
 _LIGHTEST = 1e-4  # Of the heaviest landmark's weight. A long run's errors can feel so much.
 _ODDS_OF_A_LIGHT_WELL = 0.03  # Its weight is only estimated, so some leaps still try it.
 # Distances in widths. A descent that a wall stops comes within the first of it.
@@ -67,13 +71,12 @@ class Survey:
         rng = np.random.default_rng(0)
         found: list[Landmark] = []
         with np.errstate(all="ignore"):
-            for start in self._starts(rng):
-                self._add(start, found)
+            self._explore(np.array(list(self._starts(rng))), found)
             if found:
-                for start in self._images(max(found, key=_log_weight).point, rng):
-                    self._add(start, found)
+                best = max(found, key=_log_weight).point
+                self._explore(np.array(list(self._images(best, rng))), found)
         # The first were found from nearby, as a chain's own well is. It stays, however light.
-        first, rest = found[: self._rounds], found[self._rounds :]
+        first, rest = found[:_FROM_NEARBY], found[_FROM_NEARBY:]
         rest.sort(key=_log_weight, reverse=True)
         return sorted([*first, *rest][:_MOST_LANDMARKS], key=_log_weight, reverse=True)
 
@@ -111,32 +114,44 @@ class Survey:
     def _images(self, point: Array, rng: np.random.Generator) -> Iterator[Array]:
         """Where a symmetry would put another well: mirrored, or with its components relabelled."""
         yield -point
-        for _ in range(self._rounds):
+        for _ in range(_RELABELLINGS):
             yield rng.permutation(point)
 
-    def _add(self, start: Array, found: list[Landmark]) -> None:
-        if np.isinf(self.actions(start[None])[0]):
-            return
-        halfway, is_free, pits = self._bottom(start)
+    def _explore(self, starts: Array, found: list[Landmark]) -> None:
+        """Look closer at where the first starts lead, and then at the lowest of the other ends."""
+        ends = descend(self._kernel_data(), starts, np.ones(len(self.centre)), _STEPS)
+        actions = self.actions(ends)
+        ends, actions = ends[np.isfinite(actions)], actions[np.isfinite(actions)]
+        actions[:_FROM_NEARBY] = -np.inf
+        ends = ends[np.argsort(actions, kind="stable")]
+        for _ in range(_MOST_EXAMINED):
+            if not len(ends):
+                return
+            self._add(ends[0], found)
+            ends = ends[np.abs(ends - ends[0]).max(axis=1) > _SAME_END * self.width]
+
+    def _add(self, end: Array, found: list[Landmark]) -> None:
+        distances = [np.abs((end - known.point) / known.widths).max() for known in found]
+        halfway, is_free, pits = self._off_the_walls(end)
         point = descend(self._kernel_data(), halfway, is_free, _STEPS)
         before, action = self.actions(np.array([halfway, point])).tolist()
         if math.isinf(action):
             return
-        for known in found:
+        for number in np.argsort(distances)[:_COMPARED]:
+            known = found[number]
             is_joined = straight_barrier(self.actions, point, known.point) < _LOW_RIDGE
             if is_joined and known.action < action + _LOW_RIDGE:
                 return
         widths = self._widths(point, action)
         found.append(Landmark(point, action, widths, pits, before - action < _AT_REST))
 
-    def _bottom(self, start: Array) -> tuple[Array, Array, tuple[Pit, ...]]:
+    def _off_the_walls(self, end: Array) -> tuple[Array, Array, tuple[Pit, ...]]:
         """A component that meets a wall stays a little off it, and the others roll on.
 
         Returns the point, which of its components are still free, and the pits on the way.
         """
-        point, is_free, pits = start, np.ones(len(start), bool), []
+        point, is_free, pits = end, np.ones(len(end), bool), []
         for _ in range(_MOST_WALLS):
-            point = descend(self._kernel_data(), point, is_free, _STEPS)
             before, behind = np.isinf(self._neighbours(point, _AT_THE_WALL * self.width))
             blocked = np.flatnonzero(is_free & (before != behind))
             if not len(blocked):
@@ -149,8 +164,8 @@ class Survey:
             power = (near - at) / math.log(_NEAR_THE_WALL / _AT_THE_WALL)
             if math.isfinite(power):
                 pits.append(Pit(component, float(point[component]), float(power)))
-            point = point + _OFF_THE_WALL * inwards
             is_free[component] = False
+            point = descend(self._kernel_data(), point + _OFF_THE_WALL * inwards, is_free, _STEPS)
         return point, is_free, tuple(pits)
 
     def _neighbours(self, point: Array, distances: Array | float) -> Array:

@@ -192,6 +192,21 @@ TAILS = Rule(
         "warm-up was too short, or another sector was visited only briefly."
     ),
 )
+SKEW = Rule(
+    name="skew",
+    number="The largest skewness of an observable, over the root of its independent samples",
+    side=AT_MOST,
+    limit=0.125,
+    reason=(
+        "A mean then falls four errors short once in 2,500 runs, by Hall's expansion "
+        "(J. R. Stat. Soc. B 54, 221)."
+    ),
+    if_passed="No observable is too lopsided for its error bar.",
+    if_failed=(
+        "{label} has a long tail on one side. Until the draws have been far out in it many times, "
+        "its mean and its error both tend to fall short."
+    ),
+)
 PLATEAU = Rule(
     name="plateau",
     number="How far the sum for τ_int still rises in its widest windows, in standard errors",
@@ -222,7 +237,7 @@ FORGETTING = Rule(
     reason="Many short chains can pass together, but each must forget its own start.",
     if_failed="Each chain ran for less than {taus} τ_int of {label}.",
 )
-OF_LENGTH = (SHORTEST_CHAIN, LENGTH, TAILS, PLATEAU, PROBE_COUNT, FORGETTING)
+OF_LENGTH = (SHORTEST_CHAIN, LENGTH, TAILS, SKEW, PLATEAU, PROBE_COUNT, FORGETTING)
 
 
 def unweighted(rule: Rule) -> Rule:
