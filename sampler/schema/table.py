@@ -68,7 +68,8 @@ _FIELDS = [
     Number(
         "trajectory_length",
         "T",
-        "Length of one trajectory. Unless set: (π/2)√(Uβ/N_t) for Hubbard, and else 1.",
+        "Length of one trajectory; halving varies it by ±50%. "
+        "Unless set: (π/2)√(Uβ/N_t) for Hubbard, and else 1.",
         1e-6,
         1e4,
     ),

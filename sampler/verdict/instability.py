@@ -27,8 +27,8 @@ def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]
         if abs(offset) > largest:
             largest = abs(offset)
             sentence = (
-                f" They begin around {quantity.label} = {in_digits(typical, 3)}, {largest:.1f} "
-                f"standard deviations {'above' if offset > 0 else 'below'} its mean."
+                f" They begin around {quantity.label} = {in_digits(typical, 3)} ({largest:.1f} "
+                f"standard deviations {'above' if offset > 0 else 'below'} its mean)."
             )
     return sentence
 

@@ -116,7 +116,8 @@ def test_a_charge_that_freezes_soon_after_the_start_is_never_mixing(table):
 
 
 @pytest.mark.parametrize(
-    ("moves", "diverged", "verdict"), [(1, 0.1, "mixing"), (1, 0.8, "stuck"), (0, 0, "stuck")]
+    ("moves", "diverged", "verdict"),
+    [(1, 0.001, "mixing"), (1, 0.1, "trapped"), (1, 0.8, "stuck"), (0, 0, "stuck")],
 )
 def test_stan_and_arviz_may_hold_constants_while_they_move(moves, diverged, verdict, table):
     mu, diverging = 0.3 + moves * X, np.random.default_rng(1).random(3000) < diverged

@@ -50,14 +50,18 @@ def test_walls_get_few_steps_and_advice():
         lambda x: x.copy(),
         start=np.ones(4),
     )
-    result = sampler.tune(model=half_normals, chains=1)
+    by_cost = sampler.tune(model=half_normals, chains=1)
+    assert by_cost.n_md <= 5 and "probably a wall" in by_cost.notes[0]
+
+    given = {"model": half_normals, "chains": 1, "integrator": "leapfrog"}
+    result = sampler.tune(**given)
     assert result.n_md <= 5
     # A trajectory turns each component's phase by T = 1, out of the π that lie before the wall.
     assert result.acceptance.hmc == pytest.approx((1 - 1 / math.pi) ** 4, abs=0.04)
     assert not result.targets_met
     assert "Finer steps do not help" in result.notes[1]
 
-    hopeless = sampler.tune(model=half_normals, chains=1, trajectory_length=3, n_md=10)
+    hopeless = sampler.tune(**given, trajectory_length=3, n_md=10)
     assert hopeless.n_md == 10
     assert "shorter trajectory_length" in hopeless.notes[1]
 

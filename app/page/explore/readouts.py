@@ -226,8 +226,9 @@ def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN)
     chance = f"min(1, exp({exponent}))"
     if move.update != HMC and settings.written_update.uses_barker:
         chance = "1 / (1 + exp(ΔS))"
+    probability = f"{chance} = {move.probability:.1%}"
     if move.is_one_way:
-        chance = "the way back needs fewer halvings, so the chance"
+        probability = "way back needs fewer halvings"
     failed_path = None
     if move.failed_path is not None:
         failed_path = packed(pulled_in(move.failed_path[_thinned(move.failed_path)], reach))
@@ -236,7 +237,7 @@ def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN)
         "update": move.update,
         "title": _title(move),
         "terms": ",  ".join(terms),
-        "probability": f"{chance} = {move.probability:.1%}",
+        "probability": probability,
         "accepted": move.accepted,
         "path": packed(pulled_in(move.path[kept], reach)),
         "failed_path": failed_path,
