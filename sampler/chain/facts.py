@@ -80,7 +80,7 @@ def _instability(settings: Settings, tallies: Sequence[Tally]) -> Instability | 
         for name, values in tally.unstable_starts.items():
             starts.setdefault(name, []).extend(values)
     return Instability(
-        count=int(_total(tallies, UNSTABLE)),
+        unstable=int(_total(tallies, UNSTABLE)),
         trajectories=settings.n_hmc * sum(tally.iterations for tally in tallies),
         starts=starts,
         remedy=HALVING_IS_NOT_ENOUGH if settings.integrator == HALVING else USE_HALVING,

@@ -15,7 +15,7 @@ _LEAKS_OF_HMC = 3  # A coarse step can land behind a barrier, which does not fre
 class Instability(NamedTuple):
     """The trajectories whose energy blew up."""
 
-    count: int
+    unstable: int
     trajectories: int  # All of them.
     starts: Mapping[str, Sequence[float]]  # By observable: its values where some of them began.
     remedy: str

@@ -35,18 +35,18 @@ def _where(starts: Mapping[str, Sequence[float]], quantities: Sequence[Quantity]
 
 def unstable(facts: Facts, quantities: Sequence[Quantity]) -> Check | None:
     found = facts.instability
-    if found is None or not found.count:
+    if found is None or not found.unstable:
         return None
     tau_int = slowest(quantities).tau_int
     if not tau_int > 0:  # Nothing moved, as other checks say.
         return None
     samples = facts.draws / (2 * tau_int)
-    share = found.count / found.trajectories
+    share = found.unstable / found.trajectories
     return UNSTABLE.check(
         share,
         limit=1 / (BIAS_PER_SHARE * math.sqrt(samples)),
-        is_clear=found.count >= DECISIVE_COUNT,
+        is_clear=found.unstable >= DECISIVE_COUNT,
         remedy=found.remedy,
-        happened=f"The energy blew up in {found.count:,} of {found.trajectories:,} trajectories",
+        happened=f"The energy blew up in {found.unstable:,} of {found.trajectories:,} trajectories",
         where=_where(found.starts, quantities),
     )
