@@ -43,6 +43,16 @@ def test_its_probe_finds_plain_hmc_trapped():
     assert "side" in result.probes.off
 
 
+@pytest.mark.long
+def test_without_a_probe_of_its_own_it_must_cross_by_itself(monkeypatch):
+    monkeypatch.delattr(double_well.DoubleWell, "probe")
+    result = sampler.run(**WELL, update="none", chains=1, steps=3000)
+    assert result.verdict == "trapped"  # The survey has found the other well.
+    sectors = next(check for check in result.checks if check.name == "sectors")
+    assert (sectors.value, sectors.passed) == (0, False)
+    assert sampler.run(**WELL).verdict == "mixing"
+
+
 @pytest.mark.parametrize(
     "settings, words",
     [
