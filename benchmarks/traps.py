@@ -4,7 +4,6 @@
 """
 
 import itertools
-import re
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -43,6 +42,9 @@ class Outcome(NamedTuple):
     failures: tuple[str, ...] = ()
 
 
+_COUNTS = [key for key in Outcome._fields if key != "failures"]
+
+
 def _run(trap: Trap, given: dict[str, Any]) -> Run:
     settings = resolve(given)
     summary = blind_summary(settings, ranks=False)
@@ -52,10 +54,8 @@ def _run(trap: Trap, given: dict[str, Any]) -> Run:
 def _advised(run: Run) -> dict[str, Any]:
     """The settings that its advice names, as a reader would take them."""
     advice = " ".join([run.summary.reason, *run.summary.advice])
-    if "--integrator halving" in advice:
+    if "integrator halving" in advice:
         return {"integrator": "halving"}
-    if length := re.search(r"[Tt]ry T = (\d+(\.\d+)?)", advice):
-        return {"trajectory_length": float(length[1])}
     if run.summary.better_update:
         return {"update": run.summary.better_update}
     return {}
@@ -113,10 +113,10 @@ def main() -> None:
         for family in families:
             size = len(FAMILIES[family])
             outcomes = list(pool.map(score, [family] * size, range(size), [seeds] * size))
-            total = Outcome(*map(sum, zip(*(each[:-1] for each in outcomes), strict=True)))
-            cured = f"{total.cured} of {total.cured_runs}"
-            counts = total.runs, total.wrong, total.wrong_and_green
-            print_row(family, size, *counts, cured, total.no_update_helps)
+            total = {key: sum(getattr(each, key) for each in outcomes) for key in _COUNTS}
+            cured = f"{total['cured']} of {total['cured_runs']}"
+            counts = total["runs"], total["wrong"], total["wrong_and_green"]
+            print_row(family, size, *counts, cured, total["no_update_helps"])
             failures += [failure for each in outcomes for failure in each.failures]
     print("", *failures, sep="\n")
 

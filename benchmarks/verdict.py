@@ -16,6 +16,7 @@ from benchmarks.timing import print_heads, print_row
 from sampler.chain.summary import summarise
 from sampler.parallel.leg import Keep, run_leg
 from sampler.result import Result
+from sampler.schema.table import PLAIN_HMC
 from sampler.settings.resolution import resolve
 from sampler.settings.settings import Settings
 
@@ -84,7 +85,7 @@ FORMULAS = [
         fine=exhibit.settings.get("n_md", 24),
         coarse=8,
         updates=("radial", "tempered", "sinh-radial"),
-        cures=(exhibit.cure,) if exhibit.cure else (),
+        cures=(exhibit.curing_settings["update"],) if exhibit.cure else (),
     )
     for exhibit in GALLERY.values()
 ]
@@ -106,7 +107,7 @@ class Case(NamedTuple):
 
     @property
     def settings(self) -> Settings:
-        update = {"update": "none" if self.update == "plain" else self.update}
+        update = {"update": self.update}
         length = {"chains": self.chains, "steps": self.draws // self.chains, "warmup": 200}
         return resolve(self.system.given | update | length | {"n_md": self.n_md, "seed": self.seed})
 
@@ -122,7 +123,7 @@ class Score(NamedTuple):
 def cases(seeds: Sequence[int], systems: Sequence[System] = SYSTEMS) -> Iterator[Case]:
     choices: list[tuple[System, tuple[str, int], int]] = []
     for system in systems:
-        runs = [("plain", draws) for draws in PLAIN_LENGTHS]
+        runs = [(PLAIN_HMC, draws) for draws in PLAIN_LENGTHS]
         runs += itertools.product(system.updates, OTHER_LENGTHS)
         choices += itertools.product([system], runs, (1, 4))
     for number, (system, (update, draws), chains) in enumerate(choices):

@@ -16,7 +16,11 @@ from sampler.verdict.facts import Facts, Instability
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.chains import JACOBIAN
 from sampler.verdict.rules.resonance import RESONANCE
-from sampler.verdict.rules.stability import HALVING_IS_NOT_ENOUGH, USE_HALVING
+from sampler.verdict.rules.stability import (
+    HALVING_IS_NOT_ENOUGH,
+    REJECTED_DESPITE_HALVING,
+    USE_HALVING,
+)
 
 
 def _rate(count: float, attempts: int) -> float | None:
@@ -102,6 +106,7 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
     return Facts(
         lengths=[tally.iterations for tally in tallies],
         acceptance=[acceptance(settings, [tally]).hmc or 0.0 for tally in tallies],
+        if_rejected=REJECTED_DESPITE_HALVING if settings.integrator == HALVING else "",
         movement=least_movement(settings, tallies),
         crossings=_total(tallies, CROSSINGS) if labels else None,
         n_labels=labels,

@@ -170,7 +170,7 @@ def _checks(result: Result) -> Table:
     notes = [sentence for sentence in failed if sentence not in result.reason]
     if result.verdict == "mixing":
         notes.append(_NO_PROOF)
-    return Table(["Check", "Value", "Passes if", ""], rows, tuple(notes))
+    return Table(["Check", "Value", "Limit", ""], rows, tuple(notes))
 
 
 def _correlator_table(result: Result) -> Table:

@@ -53,7 +53,8 @@ def _chain_with_least(values: Sequence[float]) -> str:
 def acceptance(facts: Facts, _: Quantities) -> Check | None:
     if facts.acceptance is None or min(facts.lengths) < _DRAWS_TO_TELL_STUCK:
         return None
-    return rules.ACCEPTANCE.check(min(facts.acceptance), who=_chain_with_least(facts.acceptance))
+    who = _chain_with_least(facts.acceptance)
+    return rules.ACCEPTANCE.check(min(facts.acceptance), remedy=facts.if_rejected, who=who)
 
 
 def movement(facts: Facts, _: Quantities) -> Check | None:

@@ -28,6 +28,7 @@ class Facts:
     lengths: Sequence[int]
     unit: str = "iterations"
     acceptance: Sequence[float] | None = None  # Of each chain's trajectories.
+    if_rejected: str = ""  # What to do if they are rejected, unless more steps will do.
     movement: float | None = None  # The least spread of a chain, in units of the field's width.
     crossings: float | None = None  # In all chains together, and of all labels.
     n_labels: int = 1  # Of the sectors.

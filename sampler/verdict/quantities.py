@@ -78,7 +78,7 @@ class Quantity:
     scout_spread: float = math.nan
     inflow: Inflow = field(default_factory=Inflow)  # Of probes, into one end of its range.
     strays: Sequence[float] = ()  # Where probes landed far from all draws.
-    extremes_of: int = 0  # So many probes are behind those two.
+    extremes_of: int = 0  # So many probes are behind those two. Without any they are not judged.
     leniency: float = 1.0  # Widens the limits on its deviations.
     lacks: str | None = None  # "variance" if its tails are too heavy for that, or even "mean".
 
@@ -239,6 +239,7 @@ def describe(columns: Columns, ranks: bool = False) -> list[Quantity]:
         quantity.leniency = columns.leniency or leniency_among(len(quantities))
         if quantity.name in columns.without_tails:
             quantity.tail_ratio = quantity.skew = math.nan
+            quantity.extremes_of = 0
         if may_be_fixed and quantity.spread < ROUNDING:
             _mark_as_exact(quantity)
     return quantities

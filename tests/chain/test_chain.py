@@ -50,7 +50,8 @@ def test_tracing_changes_nothing_and_shows_what_happened(update, model):
     assert np.array_equal(records, plain.advance(50).records)
     for block, record in zip(blocks, records, strict=True):
         *jumps, trajectory = read_moves(traced.settings, block.trace)
-        assert len(trajectory.path) == traced.settings.n_md + 1
+        if traced.settings.integrator == "leapfrog":  # Halving varies the number of steps.
+            assert len(trajectory.path) == traced.settings.n_md + 1
         assert sum(jump.accepted for jump in jumps) == record[JUMPS_ACCEPTED]
         assert trajectory.accepted == record[HMC_ACCEPTED]
         end = trajectory.path[-1 if trajectory.accepted else 0]

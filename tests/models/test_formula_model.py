@@ -7,6 +7,7 @@ import pytest
 import scipy.integrate
 
 import sampler
+from sampler.settings.resolution import resolve
 from tests.support import ALLOWED_MISS, miss, target, without_timings
 
 WELL = "(x² − 1)² + x/4"
@@ -112,3 +113,22 @@ def test_check_takes_no_far_draw_of_a_heavy_tail_for_a_warm_up(fields, tmp_path)
 def test_a_name_that_only_begins_like_a_function_is_refused(action, cause):
     with pytest.raises(sampler.InputError, match=cause):
         sampler.run(action=action)
+
+
+@pytest.mark.parametrize(
+    "action",
+    [
+        "101 ln(y) + (99*79^2 + 100(x - 299852.4)^2)/(2 y^2)",  # It starts far above its well.
+        "5 ln(x) + ln(exp(1/x) - 1)",  # Far out, rounding makes its action −∞.
+    ],
+)
+def test_a_proper_weight_whose_action_falls_at_first_is_taken(action):
+    assert resolve({"action": action}).target.name == "formula"
+
+
+def test_a_chain_between_close_walls_is_told_to_shorten_its_trajectories():
+    box = {"action": "x + 0 ln(x) + 0 ln(1 - x)", "update": "none", "steps": 1500}
+    result = sampler.run(trajectory_length=1000, **box)
+    assert result.verdict == "stuck"
+    assert "Shorten T" in result.reason
+    assert sampler.run(trajectory_length=0.3, **box).verdict == "mixing"

@@ -74,6 +74,11 @@ def test_plain_walls_and_pits_that_are_empty_or_reached_raise_no_alarm(action):
     assert sampler.run(action=action, steps=3000).verdict == "mixing"
 
 
+def test_the_tip_of_a_funnel_is_no_pit():
+    action = "x0^2/2 + 3 ln(x0) + (x1^2 + x2^2 + x3^2)/(2 x0^2)"
+    assert resolve({"action": action}).target.pit_beyond("none") is None
+
+
 def test_a_radial_update_is_not_advised_where_a_sign_must_flip():
     action = "(x^2-1)^2 (x^2-9)^2/9"  # Two wells on each ray, and a barrier between the rays.
     result = sampler.run(action=action, update="none", steps=1000)

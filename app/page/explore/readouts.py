@@ -47,7 +47,7 @@ def describe_check(check: Result) -> CheckView:
     return {
         "name": check.name[0].upper() + check.name[1:],
         "value": number(check.value, 3),
-        "limit": f"needs {limit_of(check, 3)}",
+        "limit": f"limit: {limit_of(check, 3)}",
         "state": state,
         "sentence": check.sentence,
     }

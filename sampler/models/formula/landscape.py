@@ -24,6 +24,7 @@ WIDTH = 1.0  # The scale on which a formula is taken to change.
 _START_SCALES = 1, 0.1, 10, 100, 1000  # At each, so many random points are tried:
 _START_POINTS = 400
 _CLEAR_FALL = 1e3
+_DISTANCES = np.append(0.0, np.geomspace(1, FAR, 21))
 _SECONDS_PER_STEP = 5e-9  # Of the tape, forward and back.
 
 
@@ -117,13 +118,18 @@ class Landscape:
             "of a negative number, or a division by zero"
         )
 
+    def _falls_without_end(self, point: Array, direction: Array) -> bool:
+        """From a start high above the well it falls too, but then rises again."""
+        actions = self._actions(point + np.outer(_DISTANCES, direction))
+        finite = actions[np.isfinite(actions)]
+        return bool(actions[-1] < actions[0] - _CLEAR_FALL and finite[-1] == finite.min())
+
     def _check_for_pits(self, point: Array) -> None:
         """Far out, on an axis or at the origin. A pit elsewhere is left to the verdict."""
-        dim, here = self.dimension, self.action_at(point)
+        dim = self.dimension
         axes = [sign * axis(dim, index) for index in range(dim) for sign in (1, -1)]
         for direction in axes + rays(dim):
-            far = self.action_at(point + FAR * direction)
-            if far < here - _CLEAR_FALL:
+            if self._falls_without_end(point, direction):
                 towards = show_point(np.round(direction / np.abs(direction).max(), 1))
                 raise _not_normalisable(
                     f"the action falls without end in the direction {towards}. The action is minus "

@@ -62,7 +62,8 @@ class Cures:
         if len(self._survey.centre) == 1:
             scales_one = update in ("site-radial", "radial", "sinh-radial")
         pits = [pit for each in self._survey.with_weight() for pit in each.pits]
-        pits = [pit for pit in pits if pit.power > _SHALLOWEST_PIT]
+        # A power of 1 or more could not be normalised along a wall. It is the tip of a funnel.
+        pits = [pit for pit in pits if _SHALLOWEST_PIT < pit.power < 1]
         if scales_one:
             pits = [pit for pit in pits if abs(pit.place) > _SAME_PLACE * self._survey.width]
         return max(pits, key=lambda pit: pit.power, default=None)

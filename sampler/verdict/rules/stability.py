@@ -32,6 +32,10 @@ HALVING_IS_NOT_ENOUGH = (
     "Even the last halving left the steps too large. Raise N_MD, shorten T (trajectory_length), "
     "or write the model in variables whose widths are more alike."
 )
+REJECTED_DESPITE_HALVING = (
+    "They run into a wall, or are far too long for the model's scale. Shorten T "
+    "(trajectory_length)."
+)
 FOR_OTHER_SAMPLERS = (
     "Sample again with a smaller step size (a higher adapt_delta or target_accept), or write the "
     "model in other variables, such as non-centred ones."
