@@ -39,7 +39,7 @@ def test_plain_hmc_on_a_ring_is_trapped_and_its_bias_is_told(chains):
 
 @pytest.mark.long
 def test_without_probes_that_ring_would_pass():
-    settings = resolve(RING | {"sigma_r": 0, "n_md": 60, "steps": 2500})
+    settings = resolve(RING | {"sigma_r": 0, "n_md": 60, "steps": 6000})
     assert scoring.blind_summary(settings).verdict == "trapped"
     assert scoring.blind_summary(settings.but(probes=False)).verdict == "mixing"
 
