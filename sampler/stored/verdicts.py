@@ -37,12 +37,17 @@ from sampler.verdict.rules.chains import (
     SKEW,
     TAILS,
 )
+from sampler.verdict.rules.models import PIT
+from sampler.verdict.rules.resonance import RESONANCE
+from sampler.verdict.rules.stability import UNSTABLE
 
 _NO_PROBE = "No probe was made, so a chain that never left one sector would go unnoticed."
 # Of a saved run, these checks are made anew.
 _CHECKS_OF_SERIES = {
     rule.name for rule in (MOVEMENT, EXACT, SHORTEST_CHAIN, LENGTH, TAILS, SKEW, AGREEMENT, PLATEAU)
 }
+# Fields do not show how they were made, so of a run with fields these checks still count.
+_CHECKS_OF_SAMPLERS = {rule.name for rule in (PIT, RESONANCE, UNSTABLE)}
 _OPENING_DRAWS = 50  # Two chains that share so many first draws are twins,
 _TELLING_VALUES = 10  # if so many of those differ. A sign or a stuck chain can match by chance.
 
@@ -174,8 +179,10 @@ def _of_fields(sources: Sequence[Source], options: Options) -> Result:
     if chains[0].other_action:
         return _of_another_action(chains, chains[0].other_action, options)
     settings = _settings_of(chains, options)
+    runs = [source.result for source in sources if source.result]
+    of_the_sampler = [check for check in _stored_checks(runs) if check.name in _CHECKS_OF_SAMPLERS]
     try:
-        judged = judge_fields(chains, settings, options)
+        judged = judge_fields(chains, settings, options, of_the_sampler)
     except OtherAction as cause:  # Complex fields show only when they are read.
         return _of_another_action(chains, str(cause), options)
     kept = (*names_of_the_model(), *CHECK_SETTINGS)

@@ -51,6 +51,14 @@ def test_starts_have_nsls_layout(tmp_path):
 
 
 @pytest.mark.long
+def test_fresh_starts_are_too_short_and_not_trapped(tmp_path):
+    system = {"lattice": "square:4x2", "u": 3, "beta": 3, "n_t": 24}
+    starts = sampler.export(starts=8, out=tmp_path / "nsl.yml", **system).starts
+    found = sampler.check([start.h5 for start in starts], lattice=tmp_path / "nsl.yml")
+    assert found.verdict == "too-short"
+
+
+@pytest.mark.long
 def test_trapped_chains_are_right_together(tmp_path):
     reference = sampler.run(update="winding", steps=5000, **PAIR).observables
     settings = PAIR | {"sigma_r": 0, "n_md": 400, "steps": 20}

@@ -55,6 +55,12 @@ def test_a_pit_at_zero_is_cured_by_site_radial(action):
     assert miss(x.mean, x.error, 0.3 if action == GAMMA else 0.5) < ALLOWED_MISS
 
 
+@pytest.mark.parametrize("fields", [False, True])
+def test_a_saved_run_keeps_its_pit_when_it_is_checked(tmp_path, fields):
+    sampler.run(action=GAMMA, steps=300, out=tmp_path / "run.nc", fields=fields)
+    assert "pit" in failed(sampler.check(tmp_path / "run.nc"))
+
+
 def test_the_probes_alone_see_the_weight_beside_a_wall():
     assert "edges" in failed(sampler.run(action=GAMMA, update="none", steps=3000))
 

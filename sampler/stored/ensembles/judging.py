@@ -31,6 +31,7 @@ from sampler.statistics.views import SectorView, Views, views_by_name
 from sampler.stored.ensembles.actions import ActionAudit
 from sampler.stored.options import Options
 from sampler.stored.reading import Judged, Series, on_all_cores, piece_length, pooled_sample
+from sampler.verdict.rule import Check
 
 UNIT = "configurations"
 _OBSERVABLES = slice(FIRST_OBSERVABLE, None)
@@ -173,13 +174,15 @@ def _tally_of(series: Series, cut: int, settings: Settings) -> Tally:
     return tally
 
 
-def _summary(settings: Settings, tallies: Sequence[Tally], audit: ActionAudit) -> Result:
+def _summary(
+    settings: Settings, tallies: Sequence[Tally], audit: ActionAudit, own_checks: Sequence[Check]
+) -> Result:
     facts = dataclasses.replace(
         facts_of(settings, tallies),
         unit=UNIT,
         acceptance=None,  # A stored flag may be that of any update. `movement` sees a stuck chain.
         jumps=False,
-        own_checks=audit.checks(),
+        own_checks=[*audit.checks(), *own_checks],
         remarks=audit.advice(),
     )
     if settings.target.system:
@@ -193,7 +196,9 @@ def _summary(settings: Settings, tallies: Sequence[Tally], audit: ActionAudit) -
     return summary
 
 
-def judge_fields(chains: Sequence[Stored], settings: Settings, options: Options) -> Judged:
+def judge_fields(
+    chains: Sequence[Stored], settings: Settings, options: Options, own_checks: Sequence[Check]
+) -> Judged:
     # Of the updates that made these chains nothing is known, so the advice assumes none.
     settings = settings.with_update(PLAIN_HMC)
     audit = ActionAudit(settings.target, {stored.program for stored in chains})
@@ -224,4 +229,5 @@ def judge_fields(chains: Sequence[Stored], settings: Settings, options: Options)
         x_axis, y_axis = plane.axes
         labels = x_axis.label, y_axis.label
         sectors = SectorView(sample[:, _PLANE], np.vstack(landings), labels, plane.barriers)
-    return Judged(_summary(settings, tallies, audit), Views(views, UNIT, cuts, sectors), left_out)
+    summary = _summary(settings, tallies, audit, own_checks)
+    return Judged(summary, Views(views, UNIT, cuts, sectors), left_out)
