@@ -37,13 +37,10 @@ UNSTABLE_STEPS = [
     _unstable("(1-x)^2 + 100(y-x^2)^2", {"x_0": 1, "x_1": 1.5, "action": 1}),
     _unstable("(1-x)^2/2 + 50(y-x^2)^2", {"x_0": 1, "x_1": 2, "action": 1}),
     _unstable("x^2/2 + 60(y-x^2)^2", {"x_0": 0, "x_1": 1, "abs_first": _HALF_NORMAL}),
-    _unstable("x^2/2 + 20(y-x^3)^2", {"x_0": 0, "abs_first": _HALF_NORMAL, "action": 1}),
     _unstable("x^2/2 + 30(y-exp(x))^2", {"x_0": 0, "x_1": math.exp(0.5), "action": 1}),
-    _unstable("y^2/2 + 2y + 8x^2 exp(-4y)", {"x_1": 0, "action": 1}),
     _unstable("x^2/2 + 200y^2 exp(2x) - x", {"x_0": 0, "abs_first": _HALF_NORMAL, "action": 1}),
-    _unstable(
-        "y^2/18 + y/2 + x^2 exp(-y)/2", {"x_1": 0, "abs_first": _HALF_NORMAL * math.exp(9 / 8)}
-    ),
+    _unstable("x^2/2 + 30y^2 (1+x^4) - ln(1+x^4)/2", {"abs_first": _HALF_NORMAL}),
+    _unstable("x^2/2 + 40(y-sin(x^2))^2", {"abs_first": _HALF_NORMAL, "action": 1}),
 ]
 
 

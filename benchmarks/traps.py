@@ -18,7 +18,7 @@ from sampler.result import Result
 from sampler.settings.resolution import resolve
 
 LENGTHS = (1600, 6000, 20_000)  # Iterations of all chains together.
-_MOST_GROWTH = 5  # A run with the cure is made up to so many times longer, if it asks for that.
+_MOST_GROWTH = 20  # A run with the cure is made up to so many times longer, if it asks for that.
 _MOST_CURES = 3  # The advice may name another update after one has failed.
 
 

@@ -77,7 +77,7 @@ def resonance_check(settings: Settings, tallies: Sequence[Tally]) -> list[Check]
 def _instability(settings: Settings, tallies: Sequence[Tally]) -> Instability | None:
     if not settings.target.defaults.may_need_halving:
         return None
-    if settings.target.pit_beyond(PLAIN_HMC):
+    if settings.integrator == HALVING and settings.target.pit_beyond(PLAIN_HMC):
         return None  # No step is fine enough there. `pit` and `edges` tell if the jump gets in.
     starts: dict[str, list[float]] = {}
     for tally in tallies:
@@ -88,6 +88,8 @@ def _instability(settings: Settings, tallies: Sequence[Tally]) -> Instability | 
         trajectories=settings.n_hmc * sum(tally.iterations for tally in tallies),
         starts=starts,
         remedy=HALVING_IS_NOT_ENOUGH if settings.integrator == HALVING else USE_HALVING,
+        has_fixed_steps=settings.integrator != HALVING,
+        at_walls=int(_total(tallies, DIVERGENCES)),
     )
 
 

@@ -12,6 +12,8 @@ from sampler.verdict.rules.models import FINITE, PIT, RUNAWAY, VARIANCE
 from sampler.verdict.rules.stored import SECTORS
 from sampler.verdict.sectors import Changes, check_changes
 
+_DECIMALS_OF_A_WALL = 9  # The survey finds it no more closely.
+
 
 def _runaway(tails: Tails, width: float, quantities: Sequence[Quantity]) -> Check:
     """A component with a heavy tail is right to go very far."""
@@ -52,8 +54,11 @@ def pit_check(target: Target, update: str) -> list[Check]:
     pit = target.pit_beyond(update)
     if pit is None:
         return []
-    name = target.observables.get(f"x_{pit.component}", f"x[{pit.component}]")
-    return [PIT.check(pit.power, wall=f"{name} = {in_digits(round(pit.place, 9), 3)}")]
+    wall = "a slanted or curved wall"
+    if pit.place is not None:
+        name = target.observables.get(f"x_{pit.component}", f"x[{pit.component}]")
+        wall = f"the wall {name} = {in_digits(round(pit.place, _DECIMALS_OF_A_WALL) + 0.0, 3)}"
+    return [PIT.check(pit.power, wall=wall)]
 
 
 def model_checks(

@@ -113,7 +113,7 @@ class Pit(NamedTuple):
     """Towards a wall, the weight grows like the distance to the power −`power`."""
 
     component: int
-    place: float  # That component's value at the wall.
+    place: float | None  # That component's value at the wall, unless the wall is slanted or curved.
     power: float
 
 

@@ -74,6 +74,18 @@ class Format:
         return spelt_out
 
 
+_UNCOUNTED = (
+    "This run began before unstable trajectories were counted, so the verdict can miss that its "
+    "steps are too large somewhere. A new run is checked for that, and halves such steps."
+)
+
+
+def _as_in_format_1(settings: Settings) -> Settings:
+    if settings.target.defaults.may_need_halving:
+        note(_UNCOUNTED)
+    return _hopping_by_metropolis(settings)
+
+
 def _hopping_by_metropolis(settings: Settings) -> Settings:
     if not (settings.jump and settings.written_update.by_metropolis):
         return settings
@@ -97,7 +109,7 @@ SAVED_RUNS = Format(
         Change(
             "A user's hop gets Barker's test. Unstable trajectories and extra steps are counted.",
             new_columns=(UNSTABLE, EXTRA_STEPS),
-            former_algorithm=_hopping_by_metropolis,
+            former_algorithm=_as_in_format_1,
         )
     ],
 )
@@ -173,6 +185,14 @@ def upgraded_result(result: dict[str, Any], version: int) -> dict[str, Any]:
     for entry in result["observables"].values():
         entry.setdefault("lacks", None)
     return result | {"settings": recorded_settings(SAVED_RUNS, result["settings"], version)}
+
+
+def uncounted_warning(result: Mapping[str, Any]) -> list[str]:
+    """For a finished run of a formula or an own model, if its trajectories were not counted."""
+    settings = result["settings"]
+    if "unstable" in result or not (settings.get("action") or settings.get(SIGNATURE)):
+        return []
+    return [_UNCOUNTED]
 
 
 def upgraded_scan_row(row: Mapping[str, str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from sampler.arrays import Array
 from sampler.errors import InputError, OtherAction
 from sampler.files.ensemble import Stored
 from sampler.result import Result, plain
+from sampler.saving.migrations import uncounted_warning
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Role
 from sampler.schema.table import CHECK_SETTINGS, names_of_the_model, names_with
@@ -294,4 +295,8 @@ def judge_sources(sources: Sequence[Source], options: Options) -> Result:
     """The result of `check` for these files."""
     names = [source.name for source in sources]
     _require_same("kind (fields or series)", names, [bool(source.fields) for source in sources])
-    return _of_fields(sources, options) if sources[0].fields else _of_series(sources, options)
+    result = _of_fields(sources, options) if sources[0].fields else _of_series(sources, options)
+    for source in sources:
+        if source.result:
+            result.advice.extend(set(uncounted_warning(source.result)) - set(result.advice))
+    return result

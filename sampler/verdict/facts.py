@@ -19,6 +19,9 @@ class Instability(NamedTuple):
     trajectories: int  # All of them.
     starts: Mapping[str, Sequence[float]]  # By observable: its values where some of them began.
     remedy: str
+    #: Such a sampler is turned away well before it blows up, so their share tells nothing.
+    has_fixed_steps: bool = False
+    at_walls: int = 0  # Proposals whose action was not finite.
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,12 @@ from sampler.rounding import in_digits
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
 from sampler.verdict.rule import Check
-from sampler.verdict.rules.stability import BIAS_PER_SHARE, DECISIVE_COUNT, UNSTABLE
+from sampler.verdict.rules.stability import (
+    BIAS_PER_SHARE,
+    DECISIVE_COUNT,
+    HITS_PER_FALSE_BLOW_UP,
+    UNSTABLE,
+)
 
 _NOTABLE_OFFSET = 0.5  # Standard deviations. A smaller one points nowhere.
 _LOG_DENSITIES = ("action", "lp__")  # They are extreme in any tail, so they name no place.
@@ -42,9 +47,13 @@ def unstable(facts: Facts, quantities: Sequence[Quantity]) -> Check | None:
         return None
     samples = facts.draws / (2 * tau_int)
     share = found.unstable / found.trajectories
+    limit = 1 / (BIAS_PER_SHARE * math.sqrt(samples))
+    if found.has_fixed_steps:
+        limit = min(limit, found.at_walls // HITS_PER_FALSE_BLOW_UP / found.trajectories)
     return UNSTABLE.check(
         share,
-        limit=1 / (BIAS_PER_SHARE * math.sqrt(samples)),
+        limit=limit,
+        growth=math.inf,  # A longer run only makes the error smaller.
         is_clear=found.unstable >= DECISIVE_COUNT,
         remedy=found.remedy,
         happened=f"The energy blew up in {found.unstable:,} of {found.trajectories:,} trajectories",

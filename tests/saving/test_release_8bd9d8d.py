@@ -52,3 +52,11 @@ def test_a_run_with_a_hop_warns_that_it_goes_on_as_it_began(tmp_path):
         assert result.acceptance.radial == 1
     assert not sampler.run(model=WELLS, out=path, overwrite=True, steps=50).notes
     assert sampler.run(model=WELLS, out=path, resume=True, steps=80).acceptance.radial < 0.7
+
+
+def test_a_formula_run_warns_that_its_unstable_trajectories_were_not_counted(tmp_path):
+    warning = "before unstable trajectories were counted"
+    path = released.unpack(FIXTURES, "formula", tmp_path)
+    assert warning in " ".join(sampler.check(path).advice)
+    assert warning in " ".join(sampler.run(out=path, resume=True, steps=200).notes)
+    assert warning not in " ".join(sampler.check(released.unpack(FIXTURES, "toy", tmp_path)).advice)

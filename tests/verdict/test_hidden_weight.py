@@ -153,3 +153,47 @@ def test_a_lopsided_series_is_not_green_before_it_has_seen_its_tail():
     for draws in lowest:
         assert failed(sampler.check(draws)) == {"skew"}
     assert sampler.check(rng.exponential(size=700)).verdict == "mixing"
+
+
+def test_a_pit_does_not_excuse_an_unstable_leapfrog():
+    action = "(1-x0)^2 + 100(x1-x0^2)^2 + x2 + 0.2 ln(x2)"
+    result = sampler.run(action=action, integrator="leapfrog", update="site-radial", steps=2000)
+    assert "unstable" in failed(result)
+
+
+@pytest.mark.parametrize(
+    "action, place, cure",
+    [
+        ("x^2/2 + 0.7 ln|x| + y^2/2", 0, "site-radial"),
+        ("x + y + 0.6 ln(x) + 0.8 ln(y)", 0, "site-radial"),
+        ("x + 0.7 ln(x - 2) + y^2/2", 2, None),
+        ("x - y + 0.7 ln(x - y) + y^2/2", None, None),
+    ],
+)
+def test_where_a_pit_lies(action, place, cure):
+    target = resolve({"action": action}).target
+    assert target.pit_beyond("none").place == pytest.approx(place, abs=1e-9)
+    assert target.remedy("none").update == cure
+
+
+def test_a_pit_that_is_a_point_is_no_wall():
+    assert resolve({"action": "r^2/2 + 0.7 ln(r)"}).target.pit_beyond("none") is None
+
+
+@pytest.mark.long
+def test_a_hop_does_not_hide_the_wells_that_it_misses():
+    def action(x):
+        return 4 * (x[0] ** 2 - 1) ** 2 + min(x[1] ** 2, (x[1] - 40) ** 2) / 2 + x[2] ** 2 / 2
+
+    model = sampler.Model(action, dim=3, width=0.5, hop=lambda x: x * np.array([-1.0, 1.0, 1.0]))
+    result = sampler.run(model=model, steps=2000)
+    assert result.verdict == "trapped"
+    assert ", 40, " in " ".join(result.advice)
+
+
+def test_one_unstable_trajectory_is_enough():
+    given = {"action": "x^2/2 + 30(y-exp(x))^2", "integrator": "leapfrog", "chains": 1}
+    results = [sampler.run(update="none", steps=1000, seed=seed, **given) for seed in range(12)]
+    assert any(0 < result.unstable < 10 for result in results)
+    for result in results:
+        assert ("unstable" in failed(result)) == (result.unstable > 0)

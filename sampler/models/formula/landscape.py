@@ -6,7 +6,7 @@ import weakref
 
 import numpy as np
 
-from sampler.arrays import Array
+from sampler.arrays import Array, axis
 from sampler.errors import InputError
 from sampler.models.evaluation import actions_at
 from sampler.models.formula.kernels import FormulaData, formula_data
@@ -16,7 +16,7 @@ from sampler.models.formula.tree import Node, component_of
 from sampler.models.own.cures import Cures
 from sampler.models.own.grid import Grid
 from sampler.models.own.tails import measure_tails
-from sampler.models.own.trials import FAR, FARTHER, axis, rays, show_point
+from sampler.models.own.trials import FAR, FARTHER, rays, show_point
 from sampler.models.parts import POWER_SLACK
 from sampler.models.survey.landmarks import Survey
 

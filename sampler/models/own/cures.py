@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from sampler.arrays import Array
-from sampler.models.own.trials import axis, rays, show_point
+from sampler.arrays import Array, axis
+from sampler.models.own.trials import rays, show_point
 from sampler.models.parts import Pit, Remedy, Tail
 from sampler.models.survey.barriers import straight_barrier, turning_barrier
-from sampler.models.survey.landmarks import Landmark, Survey
+from sampler.models.survey.landmarks import SHALLOWEST_PIT, Landmark, Survey
 from sampler.schema.table import PLAIN_HMC
 
 _HEAVY_POWER = 5.0  # HMC still covers a tail that falls faster.
@@ -21,7 +21,6 @@ _BARRIER = 4.0  # In S. A lower one is no trap, and a well that much higher has 
 # A barrier's height in S times the number of components, all of which tempering must heat and cool.
 # Between two Gaussians, τ_int is then about 50, and it soon grows beyond use.
 _HIGHEST_TEMPERED = 400.0
-_SHALLOWEST_PIT = 0.1  # Its power. Under that it is a plain wall.
 _SAME_PLACE = 1e-6  # In widths.
 _MOST_SHOWN_MODES = 3
 
@@ -38,8 +37,9 @@ _LAST_RESORT = (
 )
 _NO_UPDATE = "No update joins the modes of this model well enough to weigh them."
 _FOR_A_PIT = (
-    "No update reaches into a pit whose wall does not lie at 0. Write the model in a variable in "
-    "which that wall is infinitely far away, such as the logarithm of the distance from it."
+    "No update reaches into a pit unless its wall lies where one component is 0. Write the model "
+    "in a variable in which that wall is infinitely far away, such as the logarithm of the "
+    "distance from it."
 )
 _RELABELLED = (
     "The other modes are relabelled copies: they have the same numbers in another order. Only "
@@ -63,9 +63,10 @@ class Cures:
             scales_one = update in ("site-radial", "radial", "sinh-radial")
         pits = [pit for each in self._survey.with_weight() for pit in each.pits]
         # A power of 1 or more could not be normalised along a wall. It is the tip of a funnel.
-        pits = [pit for pit in pits if _SHALLOWEST_PIT < pit.power < 1]
+        pits = [pit for pit in pits if SHALLOWEST_PIT < pit.power < 1]
         if scales_one:
-            pits = [pit for pit in pits if abs(pit.place) > _SAME_PLACE * self._survey.width]
+            near = _SAME_PLACE * self._survey.width
+            pits = [pit for pit in pits if pit.place is None or abs(pit.place) > near]
         return max(pits, key=lambda pit: pit.power, default=None)
 
     def _has_shells(self) -> bool:
@@ -107,7 +108,7 @@ class Cures:
             cures.append("tempered")
         return cures
 
-    def _where_the_modes_lie(self) -> list[str]:
+    def where_the_modes_lie(self) -> list[str]:
         if not self._modes:
             return []
         _, groups = connected_components(self._barriers[0] < _BARRIER)
@@ -136,7 +137,7 @@ class Cures:
         if self.pit_beyond("site-radial"):
             return Remedy(_FOR_A_PIT)
         first = _LAST_RESORT if cures else _NO_UPDATE
-        return Remedy(" ".join([first, *self._where_the_modes_lie(), self._last_resort]).strip())
+        return Remedy(" ".join([first, *self.where_the_modes_lie(), self._last_resort]).strip())
 
 
 def _joins_all(is_joined: Array) -> bool:

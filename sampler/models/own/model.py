@@ -30,7 +30,7 @@ class Model(OwnTarget):
             the origin.
         observables: Up to 50 further functions of x, by their names. Each returns one number.
         period: Makes every component an angle with this period, such as `2 * np.pi`.
-        hop: Your own jump over the barriers, which becomes the update `winding` and the probe. It
+        hop: Your own jump over the barriers, which becomes the update `winding` and a probe. It
             must be symmetric and keep volumes. It is a function `hop(x, rng)` that returns the new
             point, a function `hop(x)` that is its own inverse, or a constant shift.
 

@@ -47,3 +47,23 @@ def search(leaps: Update, tempered: Update, for_scouts: bool) -> Update:
         needs_step_size=True,
         if_blind=leaps.if_blind,
     )
+
+
+class HopAndLeap(NamedTuple):
+    hop: Any
+    leap: Leap
+
+
+@apply.register(HopAndLeap)
+def _hop_and_leap(update: HopAndLeap, model: Any, walker: Walker, rng: np.random.Generator) -> int:
+    return apply(update.hop, model, walker, rng) + apply(update.leap, model, walker, rng)
+
+
+def hop_and_leaps(hop: Update, leaps: Update) -> Update:
+    """The probe of a model with a hop, which need not lead to all of its wells."""
+    return Update(
+        "search",
+        lambda: HopAndLeap(hop.kernel_data(), leaps.kernel_data()),
+        hop.seconds + leaps.seconds,
+        proposals=hop.proposals + leaps.proposals,
+    )

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sampler.arrays import Array
+from sampler.arrays import Array, axis
 from sampler.models.own.functions import Function
-from sampler.models.own.trials import FAR, FARTHER, axis, rays, value_at
+from sampler.models.own.trials import FAR, FARTHER, rays, value_at
 from sampler.models.parts import Tail, Tails
 
 _LIGHT_POWER = 100.0  # A tail that falls faster harms no observable that anybody would use.

@@ -16,6 +16,7 @@ from sampler.models.own.failures import failure_error
 from sampler.models.own.general import blind_search, general_updates, usual_n_md
 from sampler.models.own.grid import Grid
 from sampler.models.own.kernels import COMMON_SYMBOLS, TILT_SYMBOLS, CustomData
+from sampler.models.own.search import hop_and_leaps
 from sampler.models.own.signature import signature_of
 from sampler.models.own.tails import measure_tails
 from sampler.models.own.updates import OwnHop, own_hop, own_shift, turns
@@ -33,6 +34,7 @@ from sampler.models.planes import Plane, site_axes, usual_extent
 from sampler.models.survey.landmarks import Survey
 from sampler.models.target import Target
 from sampler.schema.table import HALVING
+from sampler.updates.leap import leaps
 from sampler.updates.update import Update
 
 _MOST_WATCHED = 1000  # So many of the first components are observables too.
@@ -116,7 +118,7 @@ class OwnTarget(Target):
         general = general_updates(
             self.n_sites, self.gradient_seconds, self._action_seconds, self.defaults
         )
-        return (self.probe, *general) if self._hop else general
+        return (self._own_hop, *general) if self._hop else general
 
     @property
     def defaults(self) -> Defaults:
@@ -147,10 +149,16 @@ class OwnTarget(Target):
     @property
     def probe(self) -> Update:
         seconds = self._action_seconds
-        if self._hop is None:
-            if self.period:
-                return turns(self.period, seconds)
-            return blind_search(self, seconds, for_scouts=False)
+        if self.period:
+            return self._own_hop if self._hop else turns(self.period, seconds)
+        if self._hop:  # There may be wells of which its user does not know.
+            return hop_and_leaps(self._own_hop, leaps(self.width, seconds, self.survey.wells))
+        return blind_search(self, seconds, for_scouts=False)
+
+    @property
+    def _own_hop(self) -> Update:
+        assert self._hop is not None
+        seconds = self._action_seconds
         if self._hop.function is None:
             assert self._hop.shift is not None
             return own_shift(self._hop.shift, seconds)
@@ -167,9 +175,14 @@ class OwnTarget(Target):
         return blind_search(self, self._action_seconds, for_scouts=True)
 
     def remedy(self, update: str) -> Remedy:
-        if self._hop:
-            return hop_remedy(update)
-        return turn_remedy(update) if self.period else self._cures.after(update)
+        if self.period:
+            return hop_remedy(update) if self._hop else turn_remedy(update)
+        if self._hop and not self.pit_beyond(update):
+            remedy = hop_remedy(update)
+            if remedy.update:
+                return remedy
+            return Remedy(" ".join([remedy.sentence, *self._cures.where_the_modes_lie()]))
+        return self._cures.after(update)
 
     def pit_beyond(self, update: str) -> Pit | None:
         return None if self.period else self._cures.pit_beyond(update)

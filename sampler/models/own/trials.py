@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sampler.arrays import Array
+from sampler.arrays import Array, axis
 from sampler.errors import InputError, quote
 from sampler.models.own.functions import Function
 
@@ -94,12 +94,6 @@ def noise(action: Function, point: Array, width: float) -> float:
     scatter = np.abs(np.diff(values, 4)).max() / 8 if finite else 0.0
     # It is at least that of a double, and never 0.
     return max(scatter, 1e-15 * abs(values[0]), 1e-300)
-
-
-def axis(dim: int, index: int) -> Array:
-    unit = np.zeros(dim)
-    unit[index] = 1.0
-    return unit
 
 
 def _slope(

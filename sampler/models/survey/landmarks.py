@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sampler.arrays import Array
+from sampler.arrays import Array, axis
 from sampler.models.evaluation import actions_at
 from sampler.models.parts import Pit
 from sampler.models.survey.barriers import straight_barrier
@@ -28,6 +28,7 @@ _ODDS_OF_A_LIGHT_WELL = 0.03  # Its weight is only estimated, so some leaps stil
 # Distances in widths. A descent that a wall stops comes within the first of it.
 _AT_THE_WALL, _NEAR_THE_WALL, _OFF_THE_WALL = 1e-10, 1e-6, 1e-3
 _AT_REST = 1e-3  # In S. A second descent that gains less shows that the first had arrived.
+SHALLOWEST_PIT = 0.1  # Its power. Under that it is a plain wall.
 _MOST_WALLS = 8  # That one descent follows.
 _WIDTH_FITS = 6
 
@@ -152,21 +153,40 @@ class Survey:
         """
         point, is_free, pits = end, np.ones(len(end), bool), []
         for _ in range(_MOST_WALLS):
-            before, behind = np.isinf(self._neighbours(point, _AT_THE_WALL * self.width))
-            blocked = np.flatnonzero(is_free & (before != behind))
-            if not len(blocked):
+            inwards = self._ways_in(point) * is_free
+            if not inwards.any():
                 break
-            component = int(blocked[0])
-            inwards = np.zeros(len(point))
-            inwards[component] = self.width if before[component] else -self.width
-            distances = np.array([[_AT_THE_WALL], [_NEAR_THE_WALL]])
-            at, near = self.actions(point + distances * inwards)
-            power = (near - at) / math.log(_NEAR_THE_WALL / _AT_THE_WALL)
+            component, *others = np.flatnonzero(inwards).tolist()
+            step = self.width * inwards[component] * axis(len(point), component)
+            power = self._power(point, step)
             if math.isfinite(power):
-                pits.append(Pit(component, float(point[component]), float(power)))
+                # Moving along a wall that is not slanted leaves it where it is.
+                moved = point + _OFF_THE_WALL * self.width * np.diag(inwards)[others]
+                stays = np.isinf(self.actions(moved - 2 * _AT_THE_WALL * step)).all()
+                pits.append(Pit(component, float(point[component]) if stays else None, power))
             is_free[component] = False
-            point = descend(self._kernel_data(), point + _OFF_THE_WALL * inwards, is_free, _STEPS)
+            point = descend(self._kernel_data(), point + _OFF_THE_WALL * step, is_free, _STEPS)
         return point, is_free, tuple(pits)
+
+    def _power(self, point: Array, step: Array) -> float:
+        """With which the weight falls along this step, very close to the point."""
+        at, near = self.actions(point + np.outer([_AT_THE_WALL, _NEAR_THE_WALL], step))
+        return float(near - at) / math.log(_NEAR_THE_WALL / _AT_THE_WALL)
+
+    def _ways_in(self, point: Array) -> Array:
+        """For each component 1 or −1, which leads away from a wall that it touches, or else 0."""
+        close = self._neighbours(point, _AT_THE_WALL * self.width)
+        before, behind = np.isinf(close)
+        inwards = before * 1.0 - behind
+        # A pit can have weight on both sides, as at ln|x|. Trajectories cannot pass it either,
+        # unless it is a mere point, which a step aside avoids.
+        rises = self._neighbours(point, _NEAR_THE_WALL * self.width) - close
+        for component in np.flatnonzero(~before & ~behind & (rises.min(axis=0) > _LOW_RIDGE)):
+            step = self.width * axis(len(point), component)
+            aside = point + _OFF_THE_WALL * (self.width - step)
+            if self._power(aside, step) > SHALLOWEST_PIT:
+                inwards[component] = 1.0
+        return inwards
 
     def _neighbours(self, point: Array, distances: Array | float) -> Array:
         """The actions one step down and one step up each axis."""

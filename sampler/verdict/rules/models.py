@@ -45,7 +45,7 @@ PIT = Rule(
         "measured, and from ½ on it is infinite."
     ),
     if_failed=(
-        "The weight piles up at a wall near {wall}, like the distance to the power −{value:.2g}. "
+        "The weight piles up at {wall}, like the distance to the power −{value:.2g}. "
         "Trajectories fall into that wall, so the chain misses the weight beside it."
     ),
     verdict=TRAPPED,

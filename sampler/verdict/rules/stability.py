@@ -6,6 +6,7 @@ from sampler.verdict.rule import AT_MOST, Clear, Rule
 #: since a right chain would linger there, and it lies in a tail. On Rosenbrock's banana and Neal's
 #: funnel, the bias in standard deviations is about so many times that share.
 BIAS_PER_SHARE = 10
+HITS_PER_FALSE_BLOW_UP = 1000  # Between two close walls, a kick can pass for a blow-up.
 DECISIVE_COUNT = 10  # So many are no chance.
 
 UNSTABLE = Rule(
@@ -13,7 +14,7 @@ UNSTABLE = Rule(
     number="The share of the trajectories that were unstable, or that Stan or ArviZ call divergent",
     side=AT_MOST,
     limit=0.01,
-    limit_in_words=f"1/({BIAS_PER_SHARE} √n), with n independent samples",
+    limit_in_words=f"1/({BIAS_PER_SHARE} √n) with n samples, or [0](#unstable-trajectories)",
     reason=(
         "The chains miss the region where this happens. That moves a mean by about "
         f"{BIAS_PER_SHARE} times this share of its standard deviation, and its error is 1/√n of it."
