@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from benchmarks.timing import print_heads, print_row, rounded
 from sampler.lattices.families import named_lattice
 from sampler.schema.catalogue import MODELS
-from sampler.schema.table import HARMONIC, PLAIN_HMC, UPDATE_NAMES
+from sampler.schema.table import HARMONIC, LEAPFROG, PLAIN_HMC, UPDATE_NAMES
 from scripts.serving import ROOT
 
 RELEASE = "8bd9d8d"
@@ -134,7 +134,7 @@ def cases() -> dict[str, Case]:
         "ring": Case(_RUN, ring),
         "rotor": Case(_RUN, {"model": "rotor"}),
         "u1": Case(_RUN, {"model": "u1"}),
-        "formula": Case(_RUN, {"action": _FORMULA, "steps": 100_000}),
+        "formula": Case(_RUN, {"action": _FORMULA, "integrator": LEAPFROG, "steps": 100_000}),
         "perylene-plain": Case(_RUN, perylene | {"sigma_r": 0}),
         "perylene-winding": Case(_RUN, winding),
         "perylene-harmonic": Case(_RUN, harmonic, slowest, turns=1),
@@ -182,8 +182,11 @@ def systems() -> dict[str, dict[str, Any]]:
 
 def _same_draws(name: str, system: dict[str, Any], old: Path) -> bool:
     """With each update and integrator that the release takes. New variables may join the old."""
-    variants = {update: {"update": update} for update in (PLAIN_HMC, *UPDATE_NAMES)}
+    updates = PLAIN_HMC, *UPDATE_NAMES
+    variants = {update: {"update": update, "integrator": LEAPFROG} for update in updates}
     variants[HARMONIC] = {"integrator": HARMONIC}
+    if name == "own-hop":  # New runs accept a hop by Barker's test, and the release did not.
+        del variants["winding"], variants[HARMONIC]
     job = {"system": system | {"steps": 40, "warmup": 20, "chains": 2}, "variants": variants}
     before, now = (_measure(folder, _DRAWS, job) for folder in (old, ROOT))
     differing = [each for each in before if before[each].items() - now.get(each, {}).items()]
