@@ -138,7 +138,7 @@ def test_half_of_the_weight_of_phi4_is_missed_and_no_more(shift):
         return total
 
     model = sampler.Model(action, start=np.full(64, 1.2 + shift), width=0.3)
-    result = sampler.run(model=model, steps=600, chains=1, n_md=8)
+    result = sampler.run(model=model, steps=2400, chains=1, n_md=8)
     assert result.verdict == "trapped"
     assert 0.1 < result.probes.missed_weight <= 0.5
     assert result.better_update != "radial"

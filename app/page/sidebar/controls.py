@@ -180,8 +180,8 @@ def _what_is_shown(setup: Setup) -> dict[str, Control]:
 
 def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
     right = setup.sides[1].to_dict()
-    if setup.given.get("update") == PLAIN_HMC:
-        right["n_radial"] = setup.given.get("n_radial", 1)  # It still counts on the left.
+    if setup.given.get("update") == PLAIN_HMC:  # It still counts on the left.
+        right["n_radial"] = FIELDS["n_radial"].parse(setup.given.get("n_radial", 1))
     controls = {
         name: _control(name, right[name])
         for name in ("n_radial", "n_hmc", "seed", "thin", "window", "start", "integrator")
