@@ -111,23 +111,23 @@ def _how_often_crossed(changes: Changes, enough: float) -> str:
     return f"{who} crossed {only}{times}{each}"
 
 
-def _crossings_needed(facts: Facts, quantities: Quantities) -> int:
+def _crossings_needed(facts: Facts) -> int:
     """What a light sector can do to a mean is held against the error that the mean claims.
 
-    Leaving out a weight w moves a mean by up to √w standard deviations. With N independent
-    samples that is √(wN) errors. So a sector is harmless if under one of them belongs there.
+    Leaving out a weight w moves a mean by up to √w standard deviations. With N draws that
+    is up to √(wN) errors. So a sector is harmless only if under one draw belongs there.
     """
-    samples_due = facts.share_elsewhere * max(map(_samples, quantities))
-    if samples_due <= 1:
+    draws_due = facts.share_elsewhere * facts.draws
+    if draws_due <= 1:
         return 0
-    return math.ceil(min(samples_due / _SCATTER_OF_PROBES, rules.CROSSINGS.limit))
+    return math.ceil(min(draws_due / _SCATTER_OF_PROBES, rules.CROSSINGS.limit))
 
 
-def crossings(facts: Facts, quantities: Quantities) -> Check | None:
+def crossings(facts: Facts, _: Quantities) -> Check | None:
     """Where the probes find weight behind a barrier, the chains must go there and back often."""
     if facts.changes is None or not facts.probes:
         return None
-    needed = _crossings_needed(facts, quantities)
+    needed = _crossings_needed(facts)
     return check_changes(
         rules.CROSSINGS,
         facts.changes,

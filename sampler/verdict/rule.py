@@ -55,6 +55,7 @@ class Clear(NamedTuple):
     verdict: str = TRAPPED
     sentence: str = ""  # In place of the rule's usual one,
     remedy: str = ""  # and of its usual remedy.
+    is_root_cause: bool = False  # As for a `Check`.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +101,9 @@ class Rule:
             return Check(self.name, value, limit, MIXING, self.if_passed.format(**words))
 
         verdict, template = self.verdict, self.if_failed
+        is_root_cause = self.is_root_cause
         if is_clear and self.clear:
+            is_root_cause |= self.clear.is_root_cause
             verdict = self.clear.verdict
             template = self.clear.sentence or template
             remedy = self.clear.remedy or remedy
@@ -110,4 +113,4 @@ class Rule:
         if "{remedy}" in template:
             remedy = ""
         sentence = template.format(**words)
-        return Check(self.name, value, limit, verdict, sentence, growth, remedy, self.is_root_cause)
+        return Check(self.name, value, limit, verdict, sentence, growth, remedy, is_root_cause)

@@ -96,6 +96,15 @@ def test_few_crossings_pass_only_if_the_probes_rule_out_weight_elsewhere(
     assert assess(facts, describe(Columns(["x"], ["x"], [history]))).verdict == verdict
 
 
+def test_a_few_leaks_in_a_very_long_run_leave_it_trapped():
+    """They make every observable slow, which must not lower the crossings that are asked for."""
+    rng = np.random.default_rng(0)
+    history = History.empty(1, 4096)
+    history.add((np.repeat(rng.normal(size=8), 20_000) + rng.normal(size=160_000))[:, None])
+    facts = Facts([160_000], crossings=7, probes=9000, visits=9000, elsewhere=6000)
+    assert assess(facts, describe(Columns(["x"], ["x"], [history]))).verdict == "trapped"
+
+
 def test_plain_hmc_has_no_radial_acceptance():
     assert sampler.run(sigma_r=0, steps=10).acceptance.radial is None
 

@@ -21,7 +21,7 @@ UNSTABLE = Rule(
     ),
     if_passed="{happened}, too few to move a mean by its error.",
     if_failed="{happened}, so the chains miss a region too narrow for their steps.{where}",
-    clear=Clear(f"there are at least {DECISIVE_COUNT} of them"),
+    clear=Clear(f"there are at least {DECISIVE_COUNT} of them", is_root_cause=True),
     remedy="Use a smaller step size, or other variables.",
 )
 
