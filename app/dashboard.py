@@ -51,7 +51,8 @@ def _script() -> str:
 
 def _styles() -> list[str]:
     """Of two equal rules the later wins, so those for special screens come last."""
-    last = [_WEB / "frame" / name for name in ("screens.css", "lesson.css", "presenting.css")]
+    names = "screens.css", "lesson.css", "presenting.css", "shown.css"
+    last = [_WEB / "frame" / name for name in names]
     others = sorted(set(_WEB.rglob("*.css")) - set(last), key=lambda path: (path.name, path))
     paths = others + last
     return [path.read_text("utf-8") for path in paths]

@@ -36,6 +36,7 @@ class Replies:
         self._sent: dict[str, Any] = {}
         self._groups: list[str] | None = None  # Those of the last frame.
         self._sides = SideFrames(), SideFrames()
+        self._hidden: list[str] = []
 
     def _is_new(self, key: str, value: Any = None) -> bool:
         """Without a value, a part is new only once."""
@@ -54,6 +55,9 @@ class Replies:
             reply["glossary"] = glossary()
         if self._is_new("setup", setup):
             reply["setup"] = describe_setup(setup, own_model)
+            if reply["setup"]["hidden"] != self._hidden:  # The browser drops what is hidden.
+                self._hidden = reply["setup"]["hidden"]
+                self._sent.pop("scene", None)
         if setup.page["tab"] == "learn" and self._is_new("lessons"):
             reply["lessons"] = describe_lessons(ROOM.lessons)
         new_groups = [group for group in groups if group in GROUPS and self._is_new(group)]

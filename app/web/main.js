@@ -7,6 +7,7 @@ import { all, element, one, typeset } from "./frame/dom.js"
 import { createFiles } from "./connection/files.js"
 import { createFormulaBar } from "./explore/formula.js"
 import { createGlossary } from "./learn/glossary.js"
+import { createHiding } from "./frame/shown.js"
 import { createInvitation } from "./frame/invitation.js"
 import { createLattice, createLatticeMenu } from "./sidebar/lattice.js"
 import { createLessonFrame } from "./frame/lesson.js"
@@ -106,6 +107,7 @@ export function render({ model, el }, markup) {
       if (served) reconnect(lost)
     },
   })
+  const hideParts = createHiding(page)
   const live = new LiveView(page, connection)
   const controls = createControls(page, connection)
   const showLattice = createLattice(page, connection)
@@ -145,6 +147,7 @@ export function render({ model, el }, markup) {
 
   /** @param {Reply} reply */
   function onReply(reply) {
+    hideParts(reply)
     page.classList.toggle("refused", Boolean(reply.full))
     const fullText = `Sorry, all ${reply.full} seats on this server are taken. ` +
       "Leave this tab open, and it starts as soon as one is free."

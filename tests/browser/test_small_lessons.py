@@ -126,7 +126,7 @@ def test_every_experiment_is_in_view_with_only_its_controls(visit, size):
             scroll_to(tab, 0.7)
             expect_both_chains(tab)
             shown = {key for key, part in CONTROLS.items() if tab.locator(part).is_visible()}
-            assert shown <= set(lesson["controls"])
-        assert shown == set(lesson["controls"])
+            assert shown <= experiment.shown
+        assert shown == experiment.shown & CONTROLS.keys()
         tab.locator("#play").click()
         expect_tidy(tab)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from app.page.learn.lessons import BUILT_IN, CONTROLS, describe_lessons, read_lessons
+from app.page.learn.lessons import BUILT_IN, describe_lessons, read_lessons
 from app.page.settings.setup import Setup
+from app.page.settings.shown import PARTS
 from sampler import InputError
 from sampler.notes import collected_notes
 
@@ -32,10 +33,11 @@ def released(tmp_path):
     return read_lessons(tmp_path)
 
 
-def test_released_lessons_open_whole_and_with_every_control(released):
+def test_released_lessons_open_whole_and_show_everything(released):
     assert len(released) == 9
+    for lesson in released.values():
+        assert all(each.shown == set(PARTS) for each in lesson.experiments)
     for view in describe_lessons(released):
-        assert view["controls"] == list(CONTROLS)
         assert view["prediction"] is None
         assert all(view["has_button"])
         assert "<h3>" in view["html"]
@@ -57,7 +59,7 @@ def test_released_links_open_the_same_experiments(released):
 def test_the_example_of_the_docs(tmp_path):
     view = read(tmp_path, EXAMPLE)
     prediction = view["prediction"]
-    assert (view["name"], view["chapter"], view["controls"]) == ("mine", "Week 3", ["coupling"])
+    assert (view["name"], view["chapter"]) == ("mine", "Week 3")
     assert prediction["experiment"] == 1
     assert [answer["right"] for answer in prediction["answers"]] == [False, True]
     assert 'href="#run:0"' in prediction["html_after"]

@@ -9,6 +9,7 @@ import pytest
 from app.page.explore.readouts import describe_move, readout
 from app.page.learn.lessons import BUILT_IN, glossary, read_lessons
 from app.page.settings.setup import Setup
+from app.page.settings.shown import CONTROLS
 from app.page.sidebar.controls import describe_setup
 from sampler import InputError, run
 from tests.page.sides import linked, run_to, started
@@ -370,5 +371,6 @@ def test_every_link_leads_to_the_glossary():
 def test_a_lesson_has_the_controls_that_its_text_names():
     asks = {"step": "<em>Step</em>", "slider": r"\b([Dd]rag|[Rr]aise)\b"}
     for name, lesson in LESSONS.items():
-        offered = {"step" if control == "step" else "slider" for control in lesson.controls}
+        controls = {part for each in lesson.experiments for part in each.shown if part in CONTROLS}
+        offered = {"step" if control == "step" else "slider" for control in controls}
         assert offered == {key for key in asks if re.search(asks[key], text_of(lesson))}, name

@@ -76,6 +76,8 @@ class PageValues(TypedDict):
     jacobian: bool
     below: NotRequired[str]
     placed: NotRequired[str]
+    show: NotRequired[str]
+    hide: NotRequired[str]
     fixed_ratio: NotRequired[float]
 
 
@@ -115,6 +117,7 @@ class SetupView(TypedDict):
     view: str  # The tab whose plots a lesson shows.
     preset: str
     experiment: int | None
+    hidden: list[str]  # The parts of the page that are left out.
     controls: dict[str, Control]
     lattice: Drawing | None
     formula: FormulaView | None
@@ -153,7 +156,6 @@ class LessonView(TypedDict):
     html: str
     prediction: PredictionView | None
     switches_jacobian: bool
-    controls: list[str]  # The settings that a student needs to change in it.
 
 
 class Term(TypedDict):

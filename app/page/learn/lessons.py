@@ -6,7 +6,7 @@ And the glossary, to whose entries they link. docs/lessons.md describes the form
 import functools
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from app.page.learn.lesson_text import place_of, render_text
 from app.page.markup import render_inline, render_markdown
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
+from app.page.settings.shown import CONTROLS, PARTS, shown_after
 from sampler.frontend import (
     FIRST_VERSION,
     LESSONS,
@@ -32,11 +33,9 @@ from sampler.frontend import (
 from sampler.schema.kinds import Choice, Field, Switch
 
 BUILT_IN = Path(__file__).parents[2] / "lessons"
-#: What a lesson can leave on the page, beside its text and the plots.
-CONTROLS = ("parameter", "n_md", "coupling", "observable", "pace", "step", "seek")
 
 _REQUIRED_KEYS = ("title", "question", "experiment")
-_OTHER_KEYS = ("format_version", "chapter", "controls", "prediction")
+_OTHER_KEYS = ("format_version", "chapter", "show", "hide", "controls", "prediction")
 _PREDICTION_MARK = re.compile(r"^\?\?\?[ \t]*$", re.MULTILINE)
 
 
@@ -46,6 +45,7 @@ class Experiment(NamedTuple):
     values: dict[str, Any]
     name: str  # By which links and the prediction refer to it. It may be empty.
     has_button: bool
+    shown: frozenset[str]  # The parts of the page.
 
 
 class Lesson(NamedTuple):
@@ -54,7 +54,6 @@ class Lesson(NamedTuple):
     experiments: list[Experiment]
     html: str  # With a prediction, only the text before it.
     chapter: str
-    controls: list[str]
     prediction: PredictionView | None
 
 
@@ -71,7 +70,15 @@ def _controls(names: Any) -> list[str]:
     return [Choice("control", "", "", CONTROLS).parse(name) for name in names]
 
 
-def _experiment(table: Any, version: int) -> Experiment:
+def _shown_by(head: dict[str, Any]) -> frozenset[str]:
+    """`controls` is the older key, which chooses among the controls alone."""
+    shown = shown_after(head, frozenset(PARTS))
+    if "controls" in head:
+        return shown.difference(CONTROLS).union(_controls(head["controls"]))
+    return shown
+
+
+def _experiment(table: Any, version: int, shown_by_lesson: frozenset[str]) -> Experiment:
     if not isinstance(table, dict):
         raise InputError("each experiment is a table that begins with [[experiment]]")
     label = Field("label", "", "").parse(table.pop("label", "Set up the experiment"))
@@ -84,17 +91,19 @@ def _experiment(table: Any, version: int) -> Experiment:
         if not is_lattice_name(table["lattice"]):
             raise InputError("a lesson's lattice must be a name or a table, not a path")
         table["lattice"] = named_lattice(table["lattice"])
+    shown = shown_after(table, shown_by_lesson)
+    table = {key: value for key, value in table.items() if key not in ("show", "hide")}
     table = LESSONS.with_former_defaults(table, version)
     Setup.of(table)
-    return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button)
+    return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button, shown)
 
 
-def _experiments(tables: Any, version: int) -> list[Experiment]:
+def _experiments(tables: Any, version: int, shown: frozenset[str]) -> list[Experiment]:
     if not isinstance(tables, list):
         tables = [tables]
     if not tables:
         raise InputError("a lesson needs at least one [[experiment]]")
-    experiments = [_experiment(table, version) for table in tables]
+    experiments = [_experiment(table, version, shown) for table in tables]
     names = [each.name for each in experiments if each.name]
     for name in names:
         if names.count(name) > 1:
@@ -156,7 +165,7 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
     version = LESSONS.version_of(head.get("format_version", FIRST_VERSION))
     is_illustrated = has_figures_and_predictions(version)
     check_keys(head, (*_REQUIRED_KEYS, *_OTHER_KEYS), required=_REQUIRED_KEYS)
-    experiments = _experiments(head["experiment"], version)
+    experiments = _experiments(head["experiment"], version, _shown_by(head))
     names = [each.name for each in experiments]
 
     def render(markdown: str) -> str:
@@ -176,7 +185,6 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
         experiments=experiments,
         html=render(text),
         chapter=_text(head, "chapter"),
-        controls=_controls(head.get("controls", list(CONTROLS))),
         prediction=prediction,
     )
 
@@ -199,6 +207,17 @@ def read_lessons(folder: PathLike) -> dict[str, Lesson]:
     return lessons
 
 
+def hidden_parts(lessons: dict[str, Lesson], page: Mapping[str, Any]) -> list[str]:
+    """An experiment has its say only in the Learn tab, and a link has the last word."""
+    shown = frozenset(PARTS)
+    if page["tab"] == "learn":
+        lesson = lessons.get(page.get("lesson", ""), next(iter(lessons.values())))
+        number = min(page.get("experiment", 1), len(lesson.experiments))
+        shown = lesson.experiments[number - 1].shown
+    shown = shown_after(page, shown)
+    return [part for part in PARTS if part not in shown]
+
+
 def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
     return [
         {
@@ -211,7 +230,6 @@ def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
             "html": lesson.html,
             "prediction": lesson.prediction,
             "switches_jacobian": any("jacobian" in each.values for each in lesson.experiments),
-            "controls": lesson.controls,
         }
         for name, lesson in lessons.items()
     ]

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from typing import Any
 
+from app.page.settings.shown import HIDE, LOWER_PANELS, SHOW
 from sampler.frontend import MAX_SITES, SECTORS, SITES, InputError
 from sampler.schema.kinds import Choice, Field, Number, Role, Switch
 from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC, names_with
@@ -18,7 +19,6 @@ AXES = {SITES: "Two sites' Φ", SECTORS: "Sectors"}
 
 VIEW = Choice("view", "View", "The plots beside a lesson.", ("explore", "correlators"))
 
-_LOWER_PANELS = "field", "running", "correlograms", "steps", "physics"
 _MOST_EXPERIMENTS = 1000
 _COORDINATE = Number("a coordinate", "", "", -1e6, 1e6)
 
@@ -37,7 +37,7 @@ def _for_the_left(parameter: str) -> Field:
 
 
 _PAGE_FIELDS = [
-    Choice("below", "Lower panel", "What is shown below the two scatter plots.", _LOWER_PANELS),
+    Choice("below", "Lower panel", "What is shown below the two scatter plots.", LOWER_PANELS),
     Number(
         "fixed_ratio",
         "Fixed V/β",
@@ -74,6 +74,8 @@ _PAGE_FIELDS = [
     Field("lesson", "Lesson", "The lesson that is open."),
     Number("experiment", "Experiment", "Its number in the lesson.", 1, _MOST_EXPERIMENTS, True),
     VIEW,
+    SHOW,
+    HIDE,
 ]
 PAGE_FIELDS = {field.name: field for field in _PAGE_FIELDS}
 PAGE_DEFAULTS = {

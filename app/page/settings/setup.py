@@ -47,6 +47,8 @@ _KEPT_WITH_NEW_MODEL = (
     "view",
     "colour",
     "below",
+    "show",
+    "hide",
     *PAGE_DEFAULTS,
 )
 # Choices that are made for the moment, each with the settings whose change ends it.
@@ -54,6 +56,8 @@ _ENDED_BY = {
     "jacobian": {"model", "lattice", "update", "tab"},
     "placed": {"start", ACTION},
     "left_integrator": {"integrator"},
+    "show": {"tab"},
+    "hide": {"tab"},
 }
 # Each side's menu, and what comes before the name of its update's parameter.
 _MENUS = {"left": "left_", "update": ""}

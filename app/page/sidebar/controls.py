@@ -9,6 +9,7 @@ import numpy as np
 from app.page.connection.messages import Control, ControlLook, Drawing, PageValues, SetupView
 from app.page.explore.formulas import ACTION, describe_formula
 from app.page.explore.physics import numbers_of
+from app.page.learn.lessons import hidden_parts
 from app.page.room import ROOM
 from app.page.saving import describe_captions
 from app.page.settings.continuum import switch_label
@@ -268,6 +269,7 @@ def describe_setup(setup: Setup, own_model: str | None) -> SetupView:
         "view": setup.page.get("view", "explore"),
         "preset": _matching_preset(setup),
         "experiment": _matching_experiment(setup),
+        "hidden": hidden_parts(ROOM.lessons, setup.page),
         "controls": _controls(setup, own_model),
         "lattice": _drawing(setup),
         "formula": describe_formula(target),

@@ -95,6 +95,8 @@ export interface PageValues {
   jacobian: boolean
   below?: string
   placed?: string
+  show?: string
+  hide?: string
   fixed_ratio?: number
 }
 
@@ -130,6 +132,7 @@ export interface SetupView {
   view: string
   preset: string
   experiment: number | null
+  hidden: string[]
   controls: Record<string, Control>
   lattice: Drawing | null
   formula: FormulaView | null
@@ -168,7 +171,6 @@ export interface LessonView {
   html: string
   prediction: PredictionView | null
   switches_jacobian: boolean
-  controls: string[]
 }
 
 export interface Term {

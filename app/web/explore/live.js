@@ -258,7 +258,7 @@ export class LiveView {
     const [{ running, correlogram, correlator, plane, portrait }] = sides
     if (portrait) this.#showPortraits(sides)
     if (sides[0].physics) showPhysics(one(page, "#physics table"), sides, this.methods)
-    if (running) showRunning(plots.running, sides)
+    if (running !== undefined) showRunning(plots.running, sides)
     if (correlogram) {
       showCorrelograms(plots.correlograms, sides, all(this.page, "[data-panel=correlograms] h3"))
     }
@@ -290,6 +290,7 @@ export class LiveView {
    * @param {boolean} stepping
    */
   #followStepping(stepping) {
+    if (this.setup?.hidden.includes("steps")) return
     const stays = ["field", "physics"].includes(this.below) // Out of sight, Physics loses its sums.
     if (stepping && !this.stepping && !stays) {
       this.#chooseBelow("steps")

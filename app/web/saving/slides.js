@@ -4,6 +4,7 @@ import { all, one } from "../frame/dom.js"
 import { isPlot } from "../plots/embedding.js"
 import { CURVES, reachOf } from "../explore/energy.js"
 import { correlatorKeys, key, planeKeys } from "../explore/legends.js"
+import { shownSides } from "../frame/shown.js"
 import { SLIDE } from "./pictures.js"
 /** @import { Key } from "../explore/legends.js" */
 /** @import { LiveView } from "../explore/live.js" */
@@ -52,7 +53,9 @@ function words(live, { captions }) {
   const verdicts = live.sides.map((frame) => frame.title)
   return {
     methods,
-    judged: methods.map((method, side) => `${method}: ${verdicts[side].toLowerCase()}`),
+    judged: methods.map((method, side) =>
+      verdicts[side] ? `${method}: ${verdicts[side].toLowerCase()}` : method
+    ),
     caption: `${captions.model}; ${live.iterations}`,
   }
 }
@@ -63,7 +66,8 @@ function planes(live, setup, name, sides) {
   const width = SLIDE.width / 2
   const keys = planeKeys(setup, live.scene)
   if (setup.page.probes) keys.push(key("ring", "probes", "probes"))
-  if (live.scene?.exact) keys.push(key("line", "exact marginal", "ink"))
+  const hasMarginals = !setup.hidden.includes("marginals")
+  if (live.scene?.exact && hasMarginals) keys.push(key("line", "exact marginal", "ink"))
   const moves = sides.flatMap((side) => live.sides[side].plane?.moves ?? [])
   const jumps = moves.filter((move) => move.update !== "hmc")
   if (jumps.some((move) => !move.warmth)) keys.push(key("line", "jump", "jump"))
@@ -75,6 +79,10 @@ function planes(live, setup, name, sides) {
     const [x, y] = [column * width + (width - SCATTER - MARGINAL) / 2, TOP + MARGINAL]
     const host = (/** @type {string} */ part) => one(live.cards[side], part)
     const right = { host: host(".right"), x: x + SCATTER, y, width: MARGINAL, height: SCATTER }
+    if (!hasMarginals) {
+      const size = SCATTER + MARGINAL
+      return [{ host: host(".scatter"), x, y: TOP, width: size, height: size }]
+    }
     return [
       { host: host(".top"), x, y: TOP, width: SCATTER, height: MARGINAL },
       { host: host(".scatter"), x, y, width: SCATTER, height: SCATTER },
@@ -82,13 +90,12 @@ function planes(live, setup, name, sides) {
     ]
   })
   const labels = sides.flatMap((side, column) => {
-    const { title: verdict, rows: { crossings, outside, mean, exact } } = live.sides[side]
-    const numbers = [crossings ?? outside, mean, exact].map(([label, value]) =>
-      `${label}: ${value}`
-    )
+    const { title: verdict, rows: { hmc, crossings, outside, mean, exact } } = live.sides[side]
+    const rows = [crossings ?? outside ?? hmc, mean, exact].filter(Boolean)
+    const numbers = rows.map(([label, value]) => `${label}: ${value}`)
     const [x, y] = [column * width, TOP + MARGINAL + SCATTER + 16]
     return [title(methods[side], 28, x, width), {
-      text: [verdict, ...numbers].join(" · "),
+      text: [verdict, ...numbers].filter(Boolean).join(" · "),
       x,
       y,
       width,
@@ -189,12 +196,12 @@ function exploring(live, setup) {
       }
     },
   )
+  const sides = shownSides(setup)
   return [
-    planes(live, setup, "Side by side", [0, 1]),
-    planes(live, setup, "Left side", [0]),
-    planes(live, setup, "Right side", [1]),
+    ...(sides.length > 1 ? [planes(live, setup, "Side by side", sides)] : []),
+    ...sides.map((side) => planes(live, setup, `${side ? "Right" : "Left"} side`, [side])),
     ...(live.below === "field" ? fields(live, setup) : charts),
-    ...(live.below === "steps" ? [0, 1].flatMap((side) => energy(live, setup, side)) : []),
+    ...(live.below === "steps" ? sides.flatMap((side) => energy(live, setup, side)) : []),
   ]
 }
 
