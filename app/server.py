@@ -15,6 +15,7 @@ from app.dashboard import dashboard
 from app.hosts import LOOPBACK, Host, listening_plan, refuse_other_hosts
 from app.page.connection.panel_internals import (
     keep_the_query_of_the_bare_address,
+    send_without_delay,
     silence_closed_tabs,
     tornado_application,
 )
@@ -35,6 +36,7 @@ _UNUSED_SESSION_MS = 60_000  # A class that arrives together can take this long 
 
 def prepare() -> None:
     silence_closed_tabs()
+    send_without_delay()
     keep_the_query_of_the_bare_address()
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:

@@ -1,7 +1,10 @@
 """What panel_internals.py relies on. A failure here means that Panel or Bokeh has changed."""
 
+import asyncio
 import inspect
 import re
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import bokeh.server.views.ws
@@ -11,8 +14,10 @@ from bokeh.core.templates import MACROS
 from bokeh.document import Document
 from bokeh.server.contexts import BokehSessionContext
 from bokeh.server.session import ServerSession
+from bokeh.util.token import generate_jwt_token
 from panel.models.esm import DataEvent
 from tornado.web import Application
+from tornado.websocket import websocket_connect
 
 from app.page.connection import panel_internals
 from scripts.serving import ROOT
@@ -54,6 +59,28 @@ def test_the_server_has_a_tornado_application():
         assert isinstance(panel_internals.tornado_application(server), Application)
     finally:
         server.unlisten()
+
+
+def test_a_websocket_sends_without_delay():
+    async def option_of_the_servers_socket():
+        server = pn.serve({"/": lambda: ""}, address="127.0.0.1", start=False, show=False)
+        server.start()
+        try:
+            protocols = ["bokeh", generate_jwt_token("visitor")]
+            address = f"ws://127.0.0.1:{server.port}/ws"
+            client = await websocket_connect(address, subprotocols=protocols)
+            await client.read_message()
+            (connection,) = panel_internals.tornado_application(server)._clients
+            stream = connection._socket.ws_connection.stream
+            option = stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+            client.close()
+            return option
+        finally:
+            server.unlisten()
+
+    panel_internals.send_without_delay()
+    with ThreadPoolExecutor(1) as pool:  # The browser tests keep a loop running on this thread.
+        assert pool.submit(asyncio.run, option_of_the_servers_socket()).result()
 
 
 def test_a_closed_tab_is_logged_where_and_as_we_expect():

@@ -10,6 +10,7 @@ import weakref
 from collections.abc import Callable
 from typing import Any
 
+from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 from panel.io.resources import BASE_TEMPLATE, get_dist_path
 from panel.io.server import RootHandler
@@ -76,6 +77,22 @@ def keep_the_query_of_the_bare_address() -> None:
     Under `panel serve` we never get hold of the server, and so cannot add a handler of our own.
     """
     RootHandler.redirect = _redirect_with_query  # type: ignore[method-assign, assignment]
+
+
+_bokeh_open = WSHandler.open
+
+
+def _open_without_delay(handler: WSHandler) -> Any:
+    handler.set_nodelay(True)
+    return _bokeh_open(handler)
+
+
+def send_without_delay() -> None:
+    """Bokeh writes a message in parts, and Nagle's algorithm holds the later ones back for 40 ms.
+
+    Neither Bokeh nor Panel has an option that turns it off.
+    """
+    WSHandler.open = _open_without_delay  # type: ignore[method-assign, assignment]
 
 
 def _is_news(record: logging.LogRecord) -> bool:
