@@ -103,8 +103,8 @@ def test_format_1_still_shows_no_image(tmp_path):
     [
         ("beta = 0.02", "betta = 0.02", "did you mean 'beta'"),
         ("format_version = 3", "format_version = 4", "format version 4 is unknown"),
-        ('["coupling"]', '["copling"]', "did you mean 'coupling'"),
-        ('["coupling"]', '"coupling"', "controls must be a list"),
+        ('"coupling"]', '"copling"]', "did you mean 'coupling'"),
+        ('chapter = "Week 3"', 'controls = "step"', "controls must be a list"),
         ('"Week 3"', "3", "chapter must be a text"),
         ('name = "flat"', 'name = "steep"', "two experiments have the name 'steep'"),
         ('name = "flat"', 'name = "so flat"', "name may hold only"),

@@ -37,7 +37,7 @@ export function embedPlots(json, targets) {
   const named = new Map(modelsOf(plots).map((model) => [model.name, model]))
   /** @type {(name: string) => BokehModel} */
   const find = (name) => named.get(name)
-  followTypeSize(modelsOf(plots), targets[0])
+  followTypeSize(modelsOf(plots), targets)
   /** @type {Promise<BokehModel>} */
   const views = showDocument(plots, targets[0], targets)
   const remove = async () => forgetDocument(plots, await views)

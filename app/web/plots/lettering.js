@@ -7,8 +7,9 @@ const SMALL_TYPE_PIXELS = 12 // Below this a plot is a miniature. Otherwise its 
 const FONTS = ["major_label_text_font_size", "axis_label_text_font_size", "label_text_font_size"]
 const BORDERS = ["min_border_left", "min_border_bottom", "min_border_right", "min_border_top"]
 
-/** @param {BokehModel[]} models @param {HTMLElement} host */
-export function followTypeSize(models, host) {
+/** @param {BokehModel[]} models @param {HTMLElement[]} hosts The first has the type. */
+export function followTypeSize(models, hosts) {
+  const [host] = hosts
   const sizes = models.flatMap((model) =>
     [...FONTS, ...BORDERS].filter((name) => model[name])
       .map((name) => ({ model, name, pixels: parseFloat(model[name]) }))
@@ -26,5 +27,6 @@ export function followTypeSize(models, host) {
   }
 
   resize()
-  new ResizeObserver(resize).observe(host)
+  const observer = new ResizeObserver(resize)
+  for (const each of hosts) observer.observe(each) // A lesson may hide any one of them.
 }
