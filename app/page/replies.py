@@ -81,6 +81,7 @@ class Replies:
                 "empty": not chains,
                 "minutes": round(sampler.warmup_seconds / 60),
                 "seeking": sampler.is_seeking,
+                "stopped": sampler.is_at_stop,
             }
             if sampler.scene and self._is_new("scene", sampler.scene):
                 reply["scene"] = describe_scene(sampler.scene)

@@ -5,6 +5,7 @@ with the question. So frames never queue, and a hidden or closed tab lets its sa
 """
 
 import base64
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -120,7 +121,7 @@ class Visit:
             in_sight |= {each.switch for each in numbers_of(target)}
         for switch in in_sight:
             sides = [side.measuring(switch) for side in sides]
-        sampler.configure(sides, setup.plane, setup.placed)
+        sampler.configure(sides, setup.plane, setup.placed, setup.page.get("stop", math.inf))
         sampler.play(setup.page["playing"], PACES[setup.page["pace"]])
 
     def _on_open(self, query: str) -> None:
@@ -191,6 +192,11 @@ class Visit:
         assert self._sampler
         self._on_set({"playing": False})
         self._sampler.step()
+
+    def _on_go_on(self) -> None:
+        assert self._sampler
+        self._on_set({"playing": True})
+        self._sampler.go_on()
 
     def _on_seek(self, seeking: bool) -> None:
         assert self._sampler

@@ -176,7 +176,7 @@ export function render({ model, el }, markup) {
     presenting.show(reply)
     for (const show of parts) show(reply)
     live.show(reply)
-    if (reply.status) controls.showSeeking(reply.status.seeking)
+    if (reply.status) controls.showStatus(reply.status)
     showSaveMenu(reply)
   }
 

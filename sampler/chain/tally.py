@@ -155,7 +155,9 @@ class Tally:
             self.curves[switch].draws.add(values)
         self._note_reach(records, block.settings)
         self._note_unstable(records, names)
-        self.add_findings(block)
+        if block.probes:
+            self.add_probes(block.probes, block.settings)
+        self.resonant_step = float(np.fmin(self.resonant_step, block.resonant_step))
 
     def _note_unstable(self, records: Array, names: tuple[str, ...]) -> None:
         """Such a trajectory is rejected, so the chain still stands at its start."""
@@ -165,12 +167,6 @@ class Tally:
         for column, name in enumerate(names, FIRST_OBSERVABLE):
             values = self.unstable_starts.setdefault(name, [])
             values += records[rows[: _UNSTABLE_STARTS - len(values)], column].tolist()
-
-    def add_findings(self, block: Block) -> None:
-        """What copies of the block's draws found, without those draws."""
-        if block.probes:
-            self.add_probes(block.probes, block.settings)
-        self.resonant_step = float(np.fmin(self.resonant_step, block.resonant_step))
 
     def add_probes(self, probes: Probes, settings: Settings) -> None:
         names = tuple(settings.observables)

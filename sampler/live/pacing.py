@@ -35,6 +35,7 @@ class Pacing:
     def __init__(self) -> None:
         self._mode = _Mode.PLAYING
         self.pace = math.inf
+        self.stop = math.inf  # Playing ends at this count. Steps and a search can pass it.
         self._goal = 0
         self._is_traced = False  # The way to the goal.
         self._queued_steps = 0
@@ -49,6 +50,10 @@ class Pacing:
         return self._mode is _Mode.SEEKING
 
     @property
+    def is_flowing(self) -> bool:
+        return self.is_playing and self.pace > TRACED_PACE
+
+    @property
     def _is_paced(self) -> bool:
         return self.is_playing and self.pace < math.inf
 
@@ -61,6 +66,10 @@ class Pacing:
             self._goal = self._queued_steps = 0
             self._paid_until = now - 1 / pace  # The first iteration comes at once.
         return interrupts
+
+    def go_on(self, now: float) -> None:
+        self.stop = math.inf
+        self._paid_until = now - 1 / self.pace
 
     def step(self) -> None:
         """One more traced iteration of paused chains. It ends a search."""
@@ -85,12 +94,13 @@ class Pacing:
         if self.is_seeking:
             self._mode = _Mode.PAUSED
 
-    def count_afresh(self, now: float) -> None:
+    def count_afresh(self, now: float, stop: float = math.inf) -> None:
         """The chains' counts are back at zero."""
+        self.stop = stop
         self._goal = 0
         self._paid_until = now
         if self._is_paced:
-            self._set_paced_goal(math.ceil(_HEAD_START_SECONDS * self.pace))
+            self._play_on(0, math.ceil(_HEAD_START_SECONDS * self.pace))
 
     def keep_pace(self, ahead: int, now: float) -> int:
         """Move the goal as time has passed. Returns how far it lies beyond the leading chain."""
@@ -101,16 +111,13 @@ class Pacing:
         earned = int((now - self._paid_until) * self.pace)
         if earned and self._goal <= ahead:
             self._paid_until += earned / self.pace
-            self._set_paced_goal(ahead + earned)
-        return self.owed(ahead)
+            self._play_on(ahead, earned)
+        return max(self._goal - ahead, 0)
 
-    def owed(self, count: int) -> int:
-        """How many iterations a pace has ordered of a chain with this count."""
-        if not self._is_paced:
-            return 0
-        return max(self._goal - count, 0)
-
-    def _set_paced_goal(self, goal: int) -> None:
+    def _play_on(self, ahead: int, iterations: int) -> None:
+        goal = ahead + iterations
+        if ahead <= self.stop < goal:
+            goal = int(self.stop)
         self._set_goal(goal, traced=self.pace <= TRACED_PACE)
 
     def _set_goal(self, goal: int, traced: bool) -> None:
@@ -123,7 +130,7 @@ class Pacing:
             traced = self._is_traced and ahead - behind == 1
             return Order(min(ahead - behind, longest), traced)
         if self.is_playing and not self._is_paced:
-            self._set_goal(ahead + longest, traced=False)
+            self._play_on(ahead, longest)
         elif self._goal <= ahead and self._queued_steps:
             self._queued_steps -= 1
             self._set_goal(ahead + 1, traced=True)
@@ -136,4 +143,5 @@ class Pacing:
     def has_more(self, behind: int, ahead: int) -> bool:
         """Whether iterations are still to come, even in a pause."""
         is_under_way = behind < max(ahead, self._goal)
-        return self._mode is not _Mode.PAUSED or self._queued_steps > 0 or is_under_way
+        plays_on = self.is_playing and behind != self.stop
+        return plays_on or self.is_seeking or self._queued_steps > 0 or is_under_way

@@ -45,8 +45,7 @@ class LivePortrait:
 
     def add(self, block: Block, chain: Chain) -> None:
         self.history.add(block.records[:, SECTOR])
-        # A paced chain may itself be ahead of the block.
-        self._field = block.fields[-1].copy() if len(block.fields) else chain.state.field
+        self._field = chain.state.field
 
     def values(self) -> Array:
         return self._values_of(self._field)

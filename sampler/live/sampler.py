@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +15,7 @@ import numpy as np
 from sampler.chain.chain import Chain, ChainState, Halted
 from sampler.errors import InputError
 from sampler.kernels.blas import single_threaded_blas
-from sampler.live.pacing import TRACED_PACE, Order, Pacing
+from sampler.live.pacing import Order, Pacing
 from sampler.live.scene import Scene, scene_of
 from sampler.live.watched import WatchedChain
 from sampler.parallel.cores import CORES
@@ -23,7 +24,6 @@ from sampler.settings.settings import Settings
 
 COMPILING, WARMING, READY, FAILED = "compiling", "warming", "ready", "failed"
 ATTENTION_SECONDS = 2.0  # After the last look, the thread works on for so long.
-_BRIEF_SECONDS = 0.002  # Less sampling than this is not worth waking the thread for.
 _WARMUP_COST = 2  # In ordinary iterations, since a warm-up takes finer steps.
 # A model's grid takes many turns' time, so all samplers work out one at a time.
 _SURVEYING = threading.Lock()
@@ -38,6 +38,7 @@ class _Configuration:
     resets: int = 0
     placed: tuple[float, float] | None = None
     clicks: int = 0
+    stop: float = math.inf
 
     @property
     def placement(self) -> tuple[object, int]:
@@ -59,6 +60,17 @@ class _Configuration:
         ]
         return [self.placement, *sides]
 
+    @property
+    def course(self) -> tuple[object, ...]:
+        """All but the choice of the observable, which changes nothing that is recorded."""
+        sides = [side.but(observable="") for side in self.settings]
+        return sides, self.plane, self.placement, self.stop
+
+    def starts_afresh_after(self, before: "_Configuration") -> bool:
+        """What is found at a stop must not depend on the settings that came before."""
+        has_stop = self.stop < math.inf
+        return self.origin != before.origin or (has_stop and self.course != before.course)
+
 
 class LiveSampler:
     """Several chains from one start, in step. They run only while somebody calls `look`."""
@@ -77,7 +89,7 @@ class LiveSampler:
         self._halt = np.zeros(1, np.int64)
         self._thread: threading.Thread | None = None
         self._looked_at = 0.0
-        self._stopped = self._is_idle = False
+        self._stopped = False
 
     @contextlib.contextmanager
     def look(self) -> Iterator[None]:
@@ -113,6 +125,15 @@ class LiveSampler:
         return self._pacing.is_seeking
 
     @property
+    def is_at_stop(self) -> bool:
+        return self.is_current and set(self._counts()) == {self._pacing.stop}
+
+    @property
+    def is_flowing(self) -> bool:
+        """Whether draws keep coming, too fast for each to be traced."""
+        return self._pacing.is_flowing and not self.is_at_stop
+
+    @property
     def is_moving(self) -> bool:
         """Whether iterations are still to come, even if the chains are paused."""
         counts = self._counts() or [0]
@@ -121,14 +142,7 @@ class LiveSampler:
     def _counts(self) -> list[int]:
         return [watched.tally.iterations for watched in self.chains]
 
-    def _settle(self) -> None:
-        """Only a looker samples ahead, and only while the thread is idle. This ends that."""
-        with self._failures_reported(self._wanted):
-            for watched in self.chains:
-                watched.settle()
-
     def _interrupt(self) -> None:
-        self._settle()
         self._halt[0] = 1
         self._changed.notify()
 
@@ -137,7 +151,7 @@ class LiveSampler:
             wanted = dataclasses.replace(self._wanted, **changes)  # type: ignore[arg-type]
             if wanted == self._wanted:
                 return
-            if wanted.origin != self._wanted.origin:
+            if wanted.starts_afresh_after(self._wanted):
                 self._pacing.drop_requests()
             self._wanted = wanted
             self._interrupt()
@@ -147,9 +161,19 @@ class LiveSampler:
         settings: Sequence[Settings],
         plane: tuple[int, int],
         placed: tuple[float, float] | None = None,
+        stop: float = math.inf,
     ) -> None:
-        """The chains of a two-dimensional model go to `placed`, and start there after a warm-up."""
-        self._ask(settings=tuple(settings), plane=plane, placed=placed)
+        """The chains of a two-dimensional model go to `placed`, and start there after a warm-up.
+
+        They play for `stop` iterations, and then wait for `go_on`.
+        """
+        self._ask(settings=tuple(settings), plane=plane, placed=placed, stop=stop)
+
+    def go_on(self) -> None:
+        """Past the stop. It holds again once the chains start afresh."""
+        with self._changed:
+            self._pacing.go_on(time.monotonic())
+            self._changed.notify()
 
     def reset(self) -> None:
         self._ask(resets=self._wanted.resets + 1)
@@ -197,9 +221,7 @@ class LiveSampler:
                     self._halt[0] = 0
                     task = self._next_task()
                     if task is None:
-                        self._is_idle = True
                         self._changed.wait(self._looked_at + ATTENTION_SECONDS - time.monotonic())
-                        self._is_idle = False
                         continue
                 with self._failures_reported(wanted):
                     task()
@@ -207,7 +229,7 @@ class LiveSampler:
     def _next_task(self) -> Callable[[], None] | None:
         if not self.is_current:
             return functools.partial(self._apply, self._wanted)
-        if not self.chains or self._is_left_to_the_looker():
+        if not self.chains:
             return None
         if block := self._next_block():
             return functools.partial(self._sample, *block)
@@ -251,41 +273,22 @@ class LiveSampler:
             if self.is_current:
                 self._pacing.scouted(max(self._counts()), quiet, crosses=quiet < most)
 
-    def _is_left_to_the_looker(self) -> bool:
-        """Whether the pace asks for so little that the looker makes those draws itself.
-
-        In a full room, handing the GIL to a hundred threads costs several times their work.
-        """
-        due = self._pacing.owed(min(self._counts()))
-        seconds_each = sum(watched.seconds_each for watched in self.chains)
-        return due > 0 and self.pace > TRACED_PACE and due * seconds_each < _BRIEF_SECONDS
-
     def _keep_pace(self) -> None:
-        """One block for each look, since a paced block's cost is mostly that of the call."""
-        counts = self._counts()
-        self._pacing.keep_pace(max(counts), time.monotonic())
-        if not self._pacing.owed(min(counts)):
-            return
-        if not (self._is_idle and self._is_left_to_the_looker()):
-            self._settle()
+        """Each look orders one block, which the next look finds."""
+        if self._pacing.keep_pace(max(self._counts()), time.monotonic()):
             self._changed.notify()
-            return
-        self._halt[0] = 0  # The idle thread has no block to halt.
-        with self._failures_reported(self._wanted):
-            while block := self._next_block():
-                watched, order = block
-                watched.add(watched.sample_ahead(order.length))
 
     def _sample(self, watched: WatchedChain, order: Order) -> None:
         with CORES.turn():
             block = watched.sample(order.length, order.traced)
         with self._changed:
-            watched.add(block)
-            if order.traced or not self.playing:
+            to_stop = self._pacing.stop - watched.tally.iterations - order.length
+            watched.add(block, to_stop)
+            if order.traced or not self.playing or not to_stop:
                 watched.analyse_anew()
 
     def _apply(self, wanted: _Configuration) -> None:
-        if self._applied and self._applied.origin != wanted.origin:
+        if self._applied and wanted.starts_afresh_after(self._applied):
             self._drop_chains()
         before = self._applied  # None: the chains start afresh.
         self.phase = WARMING
@@ -307,10 +310,12 @@ class LiveSampler:
         with self._changed:
             if not before or before.method != wanted.method:
                 self.chains = fresh
-                self._pacing.count_afresh(time.monotonic())
+                self._pacing.count_afresh(time.monotonic(), wanted.stop)
             else:
                 for watched, other in zip(self.chains, fresh, strict=True):
                     watched.look_differently(other)
+                if wanted.stop != before.stop:  # It was taken away.
+                    self._pacing.go_on(time.monotonic())
             self.phase = READY
             self._applied = self._answered = wanted
 

@@ -12,11 +12,10 @@ from sampler.chain.iteration import CROSSINGS, PLANE_X, PLANE_Y
 from sampler.chain.summary import assess_chains, samples_per_cpu_second, summary_of
 from sampler.chain.tally import Tally
 from sampler.live.budget import Budget
-from sampler.live.cloud import Cloud
+from sampler.live.cloud import CLOUD_POINTS, Cloud
 from sampler.live.course import Correlogram, Milestones, RecentDraws
 from sampler.live.moves import Move, read_moves
 from sampler.live.portrait import LivePortrait
-from sampler.live.reserve import Reserve
 from sampler.result import Result, plain
 from sampler.verdict.assessment import Assessment
 from sampler.verdict.rules import chains as rules
@@ -46,7 +45,6 @@ class WatchedChain:
         self.seconds_each = math.inf  # Of an iteration, once `sample` has timed it.
         self._milestones = Milestones()
         self._recent = RecentDraws()
-        self._reserve: Reserve | None = None
         self._added_at = time.monotonic()
 
         self.analysis = Result()  # The last one.
@@ -88,18 +86,6 @@ class WatchedChain:
             self.seconds_each = scratch.advance(long_block).cpu_seconds / long_block
         return block._replace(cpu_seconds=length * self.seconds_each)
 
-    def sample_ahead(self, length: int) -> Block:
-        """As `sample`, from a reserve. Call `settle` before the chain is used in any other way."""
-        if self._reserve is None:
-            self._reserve = Reserve(self.chain, length)
-        return self._reserve.take(length)._replace(cpu_seconds=length * self.seconds_each)
-
-    def settle(self) -> None:
-        """Make the chain and the tally what they would be if nothing had been sampled ahead."""
-        if self._reserve is not None:
-            self.tally.add_findings(self._reserve.give_up())
-            self._reserve = None
-
     def iterations_before_crossing(self, most: int) -> int:
         """Look ahead, and come back: the chain will do the same again."""
         before = self.chain.state
@@ -107,10 +93,13 @@ class WatchedChain:
         self.chain.restore(before)
         return int(crossings[0]) if len(crossings) else most
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Block, to_stop: float = math.inf) -> None:
+        """`to_stop` iterations are left after this block."""
         now = time.monotonic()
         wanted = _POINTS_PER_SECOND * (now - self._added_at)
         most_points = math.ceil(min(max(wanted, _FEWEST_POINTS), _POINTS_PER_SECOND))
+        if 0 <= to_stop < CLOUD_POINTS * self.settings.thin:
+            most_points = len(block.records)  # So the cloud at the stop is the same at any pace.
         self._added_at = now
         self.tally.add(block)
         self.cloud.add(block, most_points)

@@ -50,6 +50,18 @@ def test_a_pace_is_kept_however_often_one_looks(pace, looks_a_second):
     assert {order.traced for order in chains.orders} == {pace <= 5}
 
 
+@pytest.mark.parametrize("pace", [2, 500, math.inf])
+def test_playing_ends_at_the_stop_until_it_is_told_to_go_on(pace):
+    chains = Chains(True, pace)
+    chains.pacing.count_afresh(0.0, stop=7)
+    for second in range(10):
+        chains.look(second)
+    assert chains.counts == [7, 7] and not chains.has_more
+    chains.pacing.go_on(10.0)
+    chains.look(11.0)
+    assert min(chains.counts) > 7 and chains.has_more
+
+
 def test_a_long_absence_is_not_made_up_for():
     chains = Chains(True, 100)
     chains.work()

@@ -66,6 +66,7 @@ class PageValues(TypedDict):
     axes: str
     probes: bool
     pace: str
+    stop: NotRequired[int]
     playing: bool
     colour: str
     tab: str
@@ -194,6 +195,7 @@ class Status(TypedDict):
     empty: bool
     minutes: int
     seeking: bool  # The chains run to the next crossing.
+    stopped: bool  # They have made the iterations of "Stop after".
 
 
 class MoveView(TypedDict):

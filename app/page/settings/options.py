@@ -20,6 +20,7 @@ AXES = {SITES: "Two sites' Φ", SECTORS: "Sectors"}
 VIEW = Choice("view", "View", "The plots beside a lesson.", ("explore", "correlators"))
 
 _MOST_EXPERIMENTS = 1000
+_LATEST_STOP = 10**9
 _COORDINATE = Number("a coordinate", "", "", -1e6, 1e6)
 
 
@@ -64,6 +65,15 @@ _PAGE_FIELDS = [
     ),
     Switch("probes", "Probes", "Mark where copies of the draws landed when they tried a jump."),
     Choice("pace", "Pace", "Iterations a second. The two slowest paces draw every step.", PACES),
+    Number(
+        "stop",
+        "Stop after",
+        "The chains start from the seed and stop after this many iterations, with the same numbers "
+        "at any pace. Leave it empty to run on.",
+        1,
+        _LATEST_STOP,
+        whole=True,
+    ),
     Switch("playing", "Playing", "Whether the chains run."),
     Choice("colour", "Colour", "What the points' colours show.", ("plain", "move", "sector")),
     Choice(

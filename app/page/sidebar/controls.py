@@ -199,6 +199,7 @@ def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
         placeholder=f"{length:.4g}",
     )
     controls["pace"] = _control("pace", setup.page["pace"], options={name: name for name in PACES})
+    controls["stop"] = _control("stop", setup.page.get("stop"), placeholder="never")
     controls["model"] = _model_menu(setup, own_model)
     controls |= {name: _control(name, value) for name, value in _boxed_settings(setup).items()}
     return controls | _sliders(setup) | _methods(setup) | _what_is_shown(setup)

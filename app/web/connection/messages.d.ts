@@ -18,6 +18,7 @@ export interface Actions {
   experiment: [lesson: string, index: number]
   reset: []
   step: []
+  go_on: []
   seek: [seeking: boolean]
   place: [x: number, y: number]
   lattice: [name: string]
@@ -85,6 +86,7 @@ export interface PageValues {
   axes: string
   probes: boolean
   pace: string
+  stop?: number
   playing: boolean
   colour: string
   tab: string
@@ -205,6 +207,7 @@ export interface Status {
   empty: boolean
   minutes: number
   seeking: boolean
+  stopped: boolean
 }
 
 export interface MoveView {

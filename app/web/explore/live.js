@@ -214,6 +214,15 @@ export class LiveView {
     }
     if (reply.status) this.#showStatus(reply.status)
     if (reply.sides) this.#showSides(reply.sides, reply.iterations ?? "")
+    if (reply.status) this.#showStop(reply.status.stopped)
+  }
+
+  /** @param {boolean} stopped */
+  #showStop(stopped) {
+    for (const note of all(this.page, ".stopped")) {
+      note.hidden = !stopped
+      if (stopped) setText(note, `Stopped after ${this.iterations}`)
+    }
   }
 
   /** @param {Status} status */

@@ -2,7 +2,7 @@
 
 import { all, element, one, setText } from "../frame/dom.js"
 /** @import { Connection } from "../connection/connection.js" */
-/** @import { Control, Options, SetupView, Value, Values } from "../connection/messages.d.ts" */
+/** @import { Control, Options, SetupView, Status, Value, Values } from "../connection/messages.d.ts" */
 
 /** @typedef {(changes: Values) => void} Setter */
 /** @typedef {(control?: Control) => void} Updater */
@@ -242,15 +242,17 @@ export function createControls(page, connection) {
   /** @type {string[]} */
   let paces = []
   let playing = true
+  let isAtStop = false
 
   /** @param {boolean} now */
   function showPlaying(now) {
     playing = now
-    play.textContent = playing ? "Pause" : "Play"
+    setText(play, isAtStop ? "Go on" : playing ? "Pause" : "Play")
   }
 
   pace.oninput = () => set({ pace: paces[pace.valueAsNumber] })
   play.onclick = () => {
+    if (isAtStop) return connection.send("go_on")
     showPlaying(!playing)
     set({ playing })
   }
@@ -266,8 +268,10 @@ export function createControls(page, connection) {
   one(page, "#reset").onclick = () => connection.send("reset")
 
   return {
-    /** @param {boolean} seeking */
-    showSeeking(seeking) {
+    /** @param {Status} status */
+    showStatus({ seeking, stopped }) {
+      isAtStop = stopped
+      showPlaying(playing)
       seek.ariaPressed = `${seeking}`
       setText(seek, seeking ? "Stop" : "Cross")
     },
