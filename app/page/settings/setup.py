@@ -47,6 +47,7 @@ _KEPT_WITH_NEW_MODEL = (
     "view",
     "colour",
     "below",
+    "stop",
     "show",
     "hide",
     *PAGE_DEFAULTS,
