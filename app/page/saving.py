@@ -1,10 +1,12 @@
 """What a visitor saves of the live chains: the words under a picture, and the correlators."""
 
+from collections.abc import Collection
 from typing import Any
 
 from app.page.connection.messages import Captions
 from app.page.explore.formulas import ACTION
 from app.page.settings.setup import Setup
+from app.page.settings.wording import differences, spelt_out
 from sampler.frontend import (
     InputError,
     LiveSampler,
@@ -14,19 +16,8 @@ from sampler.frontend import (
     format_correlators,
 )
 from sampler.schema.catalogue import MODELS
-from sampler.schema.table import FIELDS, LEAPFROG
+from sampler.schema.table import LEAPFROG
 from sampler.tables.formatting import number
-
-
-def _in_words(value: Any) -> str:
-    """A model's setting may be a number, a switch or a choice."""
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return value if isinstance(value, str) else number(value)
-
-
-def _spelt_out(values: dict[str, Any]) -> list[str]:
-    return [f"{FIELDS[name].label} = {_in_words(value)}" for name, value in values.items()]
 
 
 def _as_equation(formula: str) -> str:
@@ -34,13 +25,17 @@ def _as_equation(formula: str) -> str:
     return f"S = {' '.join(formula.rpartition('=')[2].split())}"
 
 
-def _jump(side: Settings) -> str:
+def _jump(side: Settings, in_heading: Collection[str]) -> str:
     if side.jump is None:
         return ""
-    words = _spelt_out({name: value for name, value in side.parameter_values.items() if value})
+    values = {name: value for name, value in side.parameter_values.items() if value}
     if side.jump.repeats > 1:
-        words.append(f"{side.jump.repeats} per iteration")
-    return ", ".join(words)
+        values["n_radial"] = side.jump.repeats
+    return _spelt_out_but(values, in_heading)
+
+
+def _spelt_out_but(values: dict[str, Any], in_heading: Collection[str]) -> str:
+    return ", ".join(spelt_out({name: values[name] for name in values if name not in in_heading}))
 
 
 def describe_captions(setup: Setup) -> Captions:
@@ -51,19 +46,21 @@ def describe_captions(setup: Setup) -> Captions:
         title = target.lattice.name if target.lattice else target.name
     values = {**target.settings, "n_md": settings.n_md}
     formula = values.pop(ACTION, None)
-    words = _spelt_out(values | {"trajectory_length": settings.trajectory_length})
+    values["trajectory_length"] = settings.trajectory_length
+    if settings.n_hmc > 1:
+        values["n_hmc"] = settings.n_hmc
+    if settings.integrator != LEAPFROG:
+        values["integrator"] = settings.integrator
+    in_headings = {name for side in differences(setup.sides) for name in side}
+    words = [_spelt_out_but(values, in_headings)]
     if formula:
         words.insert(0, _as_equation(formula))
-    if settings.n_hmc > 1:
-        words.append(f"{settings.n_hmc} trajectories per iteration")
-    if settings.integrator != LEAPFROG and setup.sides[0].integrator == settings.integrator:
-        words.append(f"{settings.integrator} integrator")  # Otherwise the sides' titles name it.
     words.append(f"seed {settings.seed}")
     if setup.placed:
         words.append(f"started at ({', '.join(number(value, 3) for value in setup.placed)})")
     return {
         "model": f"{title}: {', '.join(words)}",
-        "jumps": [_jump(side) for side in setup.sides],
+        "jumps": [_jump(side, in_headings) for side in setup.sides],
     }
 
 

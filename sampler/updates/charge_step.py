@@ -39,4 +39,5 @@ def _step(update: ChargeStep, model: Any, walker: Walker, rng: np.random.Generat
 
 
 def charge_step(unit: Array, seconds: float) -> Update:
-    return Update("winding", partial(ChargeStep, unit), seconds)
+    meaning = "A winding update adds or removes one unit of the topological charge Q."
+    return Update("winding", partial(ChargeStep, unit), seconds, meaning=meaning)

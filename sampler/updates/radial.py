@@ -55,4 +55,5 @@ def radial(
         parameter=width_parameter(usual_width),
         jacobian=Jacobian("d·γ", dimension),
         without_jacobian=partial(Radial, jacobian_power=0.0) if for_lessons else None,
+        meaning="A radial update multiplies the whole field by a random factor, to jump barriers.",
     )

@@ -46,5 +46,10 @@ def sinh_radial(dimension: int, seconds: float) -> Update:
     usual_width = min(gaussian_width(dimension), _WIDEST_USUAL)
     parameter = width_parameter(usual_width)
     return Update(
-        "sinh-radial", SinhRadial, seconds, parameter=parameter, jacobian=Jacobian("log J")
+        "sinh-radial",
+        SinhRadial,
+        seconds,
+        parameter=parameter,
+        jacobian=Jacobian("log J"),
+        meaning="A sinh-radial update rescales the whole field, in steps that grow far out.",
     )

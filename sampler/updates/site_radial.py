@@ -42,4 +42,5 @@ def site_radial(shifts: Shifts, usual_width: float = 2.0) -> Update:
         proposals=shifts.n_sites,
         parameter=width_parameter(usual_width),
         jacobian=Jacobian("γ", 1),
+        meaning="A site-radial update multiplies one site at a time by a random factor.",
     )

@@ -79,4 +79,12 @@ def tempered(gradient_seconds: float, largest_step: float) -> Update:
     """
     data = partial(_with_step, largest_step)
     seconds = _STEPS * gradient_seconds
-    return Update("tempered", data, seconds, steps=_STEPS, parameter=_HEAT, needs_step_size=True)
+    return Update(
+        "tempered",
+        data,
+        seconds,
+        steps=_STEPS,
+        parameter=_HEAT,
+        needs_step_size=True,
+        meaning="A tempered update heats a trajectory and cools it again, to climb over barriers.",
+    )

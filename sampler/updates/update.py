@@ -64,6 +64,8 @@ class Update:
     by_metropolis: Callable[[], Any] | None = None
     #: If as a probe it does not know the way to other sectors: how to get one that does.
     if_blind: str = ""
+    #: One sentence that tells a newcomer what it does.
+    meaning: str = ""
 
     def __post_init__(self, takes_step: bool) -> None:
         if takes_step:

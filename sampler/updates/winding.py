@@ -29,4 +29,10 @@ def _wind_sites(update: Winding, model: Any, walker: Walker, rng: np.random.Gene
 
 def winding(shifts: Shifts, period: float, n_slices: int = 1) -> Update:
     data = partial(Winding, period / n_slices, shifts.screening)
-    return Update("winding", data, shifts.sweep_seconds, proposals=shifts.n_sites)
+    return Update(
+        "winding",
+        data,
+        shifts.sweep_seconds,
+        proposals=shifts.n_sites,
+        meaning="A winding update shifts one site at a time by the distance between two barriers.",
+    )

@@ -15,6 +15,7 @@ from app.page.saving import describe_captions
 from app.page.settings.continuum import switch_label
 from app.page.settings.options import AXES, PACES, PAGE_FIELDS
 from app.page.settings.setup import Setup
+from app.page.settings.wording import differences, spelt_out
 from app.page.sidebar.links import fits_a_link, write_query
 from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
@@ -132,16 +133,17 @@ def _sliders(setup: Setup) -> dict[str, Control]:
 def _methods(setup: Setup) -> dict[str, Control]:
     left, right = setup.sides
     names = [PLAIN_HMC, *(update.name for update in setup.settings.target.updates)]
-    left_titles, titles = ({name: update_title(name) for name in names} for _ in setup.sides)
-    if left.integrator != right.integrator:
-        left_titles[left.update_name] += f", {left.integrator}"
-        titles[right.update_name] += f", {right.integrator}"
+    titles = {name: update_title(name) for name in names}
     marked = {right.update_name: "Wrong: no Jacobian"} if right.omits_jacobian else {}
     controls = {
-        "left": _control("left", left.update_name, options=left_titles),
+        "left": _control("left", left.update_name, options=titles),
         "update": _control("update", right.update_name, titles | marked, label="Right side"),
         "jacobian": _control("jacobian", setup.page["jacobian"]),
     }
+    menus = controls["left"], controls["update"]
+    for menu, side, own in zip(menus, setup.sides, differences(setup.sides), strict=True):
+        menu["caption"] = ", ".join(spelt_out(own))
+        menu["note"] = side.written_update.meaning if side.jump else ""
     controls["update"]["help"] = "The update that goes with HMC on the right."
     if right.integrator != HARMONIC:
         controls["left_integrator"] = _control("left_integrator", left.integrator)
@@ -196,6 +198,7 @@ def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
     controls["trajectory_length"] = _control(
         "trajectory_length",
         length if "trajectory_length" in setup.given else None,
+        label="Trajectory length T",
         placeholder=f"{length:.4g}",
     )
     controls["pace"] = _control("pace", setup.page["pace"], options={name: name for name in PACES})

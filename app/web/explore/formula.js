@@ -1,4 +1,4 @@
-// The bar above the plots that shows the action, with a box for it if the model takes a typed one.
+// The action above the plots. A typed one has a bar of its own, with a box for it.
 
 import { one } from "../frame/dom.js"
 /** @import { Connection } from "../connection/connection.js" */
@@ -12,6 +12,7 @@ import { one } from "../frame/dom.js"
 export function createFormulaBar(page, connection) {
   const bar = one(page, "#formula")
   const box = one(bar, "input", HTMLInputElement)
+  const fixedAction = one(page, "#action")
   const complaint = one(bar, ".mistake")
   /** @type {FormulaView | null | undefined} That of the chains. It is undefined before any setup. */
   let running
@@ -55,17 +56,20 @@ export function createFormulaBar(page, connection) {
   function show(formula, restarted) {
     const before = running
     running = formula
-    bar.hidden = !formula
+    const isTyped = typeof formula?.text === "string"
+    const appears = isTyped && bar.hidden && before !== undefined
+    bar.hidden = !isTyped
+    fixedAction.hidden = isTyped || !formula
     const isOurs = connection.inFlight.some(([name]) => name === "formula")
     const isReplaced = restarted || (formula?.text !== before?.text && !isOurs)
     if (!isDraft || isReplaced || formula?.text === box.value) dropDraft()
     if (!formula) return
-    bar.classList.toggle("fixed", formula.text === null)
     if (formula.html !== before?.html) {
-      one(bar, ".typeset").innerHTML = formula.html // The server rendered and cleaned it.
+      const host = isTyped ? one(bar, ".typeset") : fixedAction
+      host.innerHTML = formula.html // The server rendered and cleaned it.
     }
     one(bar, ".remark").textContent = formula.remark
-    if (before === null) bar.scrollIntoView({ block: "nearest" }) // A phone's menu is far below.
+    if (appears) bar.scrollIntoView({ block: "nearest" }) // A phone's menu is far below.
   }
 
   box.oninput = () => (isDraft = true)

@@ -9,6 +9,7 @@ import {
 } from "./charts.js"
 import { all, element, one, setText } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
+import { showHeadings } from "./headings.js"
 import { introduction } from "./introduction.js"
 import { correlatorKeys, keyElement, passingKeys, planeKeys } from "./legends.js"
 import { showPhysics } from "./physics.js"
@@ -151,9 +152,8 @@ export class LiveView {
     this.page.classList.toggle("without-radial", !setup.has_radial)
     one(this.page, "[data-below=field]").hidden = !setup.has_portrait
     one(this.page, "[data-below=physics]").hidden = !setup.has_physics
-    this.methods = UPDATE_MENUS.map((name) =>
-      new Map(setup.controls[name].options).get(`${setup.controls[name].value}`) ?? ""
-    )
+    const menus = UPDATE_MENUS.map((name) => setup.controls[name])
+    this.methods = showHeadings(this.page, this.cards, menus)
     this.planes?.setLook(setup)
     this.#showLegends()
   }

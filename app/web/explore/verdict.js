@@ -80,7 +80,7 @@ export class VerdictBox {
     const [update, words] = cure ?? ["", ""]
     this.cure.hidden = !update
     this.cure.value = update
-    setText(this.cure, words)
+    setText(this.cure, words.replace(/ (\S+)$/, "\n$1")) // Two lines, however long the name is.
     if (!checks) return // They have not changed.
     keepChildren(this.checks, checks.length, checkRow).forEach((row, index) =>
       fillCheckRow(row, checks[index])

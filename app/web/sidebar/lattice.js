@@ -93,6 +93,7 @@ export function createLattice(page, connection) {
 
   return ({ lattice, page: { axes, site_x, site_y } }) => {
     figure.hidden = !lattice
+    page.classList.toggle("without-lattice", !lattice)
     if (!lattice) return
     const count = lattice.places.length
     const reach = (/** @type {number} */ axis) =>

@@ -72,6 +72,8 @@ class Hubbard(Target):
     name: str
     system: System
 
+    latex = r"\frac{N_t}{2 U \beta} \sum_{x,t} \phi_{xt}^2 - 2 \ln |\det M(\phi)|"
+
     def __post_init__(self) -> None:
         system = self.system
         self._check_size(system.n_t)

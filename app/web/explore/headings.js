@@ -1,0 +1,19 @@
+// What each side runs: how it differs from the other, and what its update does.
+
+import { one, setText } from "../frame/dom.js"
+/** @import { Control } from "../connection/messages.d.ts" */
+
+/**
+ * Returns each side's whole heading, by which legends, tables and saved pictures name it.
+ * @param {HTMLElement} page
+ * @param {HTMLElement[]} cards
+ * @param {Control[]} menus Those of the two sides' updates.
+ */
+export function showHeadings(page, cards, menus) {
+  const [left, right] = menus
+  setText(one(page, "#about-update"), right.note || left.note || "")
+  return menus.map(({ options, value, caption = "" }, side) => {
+    setText(one(cards[side], ".difference"), caption)
+    return [new Map(options).get(`${value}`), caption].filter(Boolean).join(", ")
+  })
+}
