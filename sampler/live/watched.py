@@ -126,7 +126,9 @@ class WatchedChain:
         """With one more check: whether the other chain finds the same means."""
         summary = self.summary
         compared = self._latest_assessment().against(other._latest_assessment())
-        return Result(summary, **plain(compared.conclusion()))
+        name = self.settings.observable
+        shown = compared.showing(name, summary.symbols[name])
+        return Result(summary, **plain(compared.conclusion(shown)))
 
     def _latest_assessment(self) -> Assessment:
         _ = self.summary  # This makes a new one, if one is due.

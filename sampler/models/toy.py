@@ -116,7 +116,7 @@ class Toy(Target):
     beta: float = 0.125
 
     name = "toy"
-    latex = r"\sum_i (\beta x_i^2 - \ln \cos^2 x_i)"
+    latex = r"\sum_i (\beta x_i^2 - \ln \, \cos^2 x_i)"
 
     @property
     def n_sites(self) -> int:

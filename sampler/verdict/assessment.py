@@ -9,8 +9,9 @@ from sampler.verdict import bias, checks, comparison, instability
 from sampler.verdict.conclusion import conclude, gravest
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
-from sampler.verdict.rule import MIXING, Check
+from sampler.verdict.rule import MIXING, TRAPPED, Check
 from sampler.verdict.rules.chains import SAMPLES_IN_EACH_CHAIN
+from sampler.verdict.shown import Shown
 
 Test = Callable[[Facts, Sequence[Quantity]], Check | None]
 
@@ -74,15 +75,21 @@ class Assessment:
         gaps = []
         if other.verdict == MIXING:
             gaps = comparison.gaps_between(self.quantities, other.quantities)
-        check = comparison.other_side(gaps, better_sampler)
+        check = comparison.other_side(gaps, better_sampler, self.verdict == MIXING)
         contradicted = []
         if better_sampler:
             contradicted = [gap.here.name for gap in gaps if gap.size > comparison.CLEAR_GAP]
         return Assessment(self.facts, self.quantities, [*self.checks, check], contradicted)
 
-    def conclusion(self) -> dict[str, Any]:
+    def showing(self, name: str, symbol: str) -> Shown:
+        quantities = self.named(name)
+        is_needed = quantities and self.verdict == TRAPPED
+        alone = _checked(self.facts, quantities, _ALL_CHECKS) if is_needed else []
+        return Shown(symbol, quantities, alone)
+
+    def conclusion(self, shown: Shown | None = None) -> dict[str, Any]:
         """The keys `verdict`, `reason`, `advice`, `better_update`, `needed_steps` and `checks`."""
-        return conclude(self.facts, self.quantities, self.checks)
+        return conclude(self.facts, self.quantities, self.checks, shown or Shown())
 
     def findings(self) -> dict[str, Any]:
         """The keys `slowest`, `probes` and `observables`. Of a curve, the slowest point speaks."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from sampler.rounding import in_digits
 from sampler.statistics.autocorrelation import autocorrelation
-from sampler.verdict import bias
+from sampler.verdict import bias, samples
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity
 from sampler.verdict.rule import Check, Rule
@@ -86,15 +86,6 @@ def exact(facts: Facts, quantities: Quantities) -> Check | None:
         errors=_rounded(miss * worst.leniency, 10),
         exact=in_digits(worst.exact),
     )
-
-
-def _counted_tau(quantity: Quantity) -> float:
-    """Draws that are anticorrelated, or constant, count as independent ones."""
-    return 0.5 if math.isnan(quantity.tau_of_error) else max(quantity.tau_of_error, 0.5)
-
-
-def _samples(quantity: Quantity) -> float:
-    return quantity.draws / (2 * _counted_tau(quantity))
 
 
 def _how_often_crossed(changes: Changes, enough: float) -> str:
@@ -189,7 +180,7 @@ def _inflow_that_matters(quantity: Quantity) -> float:
     """As for a light sector, it is harmless if under one independent sample belongs there."""
     inflow = quantity.inflow
     missed_weight = (inflow.arrived - inflow.left) / quantity.extremes_of
-    if missed_weight * _samples(quantity) <= 1:
+    if missed_weight * samples.count(quantity) <= 1:
         return 0.0
     return inflow.significance / quantity.leniency
 
@@ -247,16 +238,14 @@ def length(
     facts: Facts, quantities: Quantities, rule: Rule = rules.LENGTH, fewest: float | None = None
 ) -> Check:
     """An error bar means something only once τ_int is known, which takes many τ_int."""
-    worst = min(quantities, key=lambda quantity: (_samples(quantity), math.isnan(quantity.tau_int)))
-    count = _samples(worst)
-    worth = (
-        f"{worst.draws:,} {facts.unit} are worth {count:,.0f} independent samples of "
-        f"{worst.label}, whose τ_int is {_rounded(_counted_tau(worst), 100)}."
-    )
+    worst = samples.with_fewest(quantities)
+    count = samples.count(worst)
+    worth = f"{worst.draws:,} {facts.unit} are worth {count:,.0f} independent samples"
+    why = samples.why_so_many(worst)
     if round(count) <= 1:
-        worth = f"There is at most one independent sample of {worst.label} so far."
+        worth, why = "There is at most one independent sample", " so far"
     limit = max(fewest or rule.limit, rules.SAMPLES_IN_EACH_CHAIN * len(facts.lengths))
-    return rule.check(count, limit=limit, worth=worth)
+    return rule.check(count, limit=limit, worth=worth, label=worst.label, why=why)
 
 
 def shortest_chain(facts: Facts, _: Quantities) -> Check:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sampler.rounding import significant
-from sampler.verdict import bias
+from sampler.verdict import bias, samples
 from sampler.verdict.checks import with_exact_means
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity
@@ -18,8 +18,9 @@ from sampler.verdict.rule import (
     TOO_SHORT,
     Check,
 )
-from sampler.verdict.rules.chains import CROSSINGS, LENGTH, PROBE_COUNT
+from sampler.verdict.rules.chains import CROSSINGS, PROBE_COUNT
 from sampler.verdict.rules.resonance import RESONANCE
+from sampler.verdict.shown import Shown
 
 _SAFETY = 2  # A short run underrates its own τ_int.
 _WORDED_FOR_EACH_RUN = ("", RUN_LONGER, CROSS_BARRIERS)
@@ -49,11 +50,17 @@ def _one_of_each_name(quantities: Sequence[Quantity]) -> list[Quantity]:
     return list(first.values())
 
 
-def _reassurance(facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check]) -> str:
-    values = {check.name: check.value for check in checks}
-    samples = significant(values[LENGTH.name], 2)
-    sentences = [f"No check finds a problem in these {samples:,.0f} independent samples."]
-    if facts.probes is None and PROBE_COUNT.name not in values:  # A saved run brings its own.
+def _reassurance(
+    facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check], shown: Shown
+) -> str:
+    with_tau = [each for each in shown.quantities if not math.isnan(each.tau_int)]
+    counted = samples.with_fewest(with_tau or quantities)
+    sentences = [
+        f"No check finds a problem in these {significant(samples.count(counted), 2):,.0f} "
+        f"independent samples of {counted.label}{samples.why_not_by_its_tau(counted)}."
+    ]
+    names = {check.name for check in checks}
+    if facts.probes is None and PROBE_COUNT.name not in names:  # A saved run brings its own.
         sentences.append("No probe was made.")
     elif facts.probes:
         sentences.append(f"{facts.probes:,} probes find no bias.")
@@ -105,19 +112,19 @@ def _about_the_window(quantities: Sequence[Quantity]) -> list[str]:
     ]
 
 
-def _described(check: Check) -> dict[str, Any]:
+def _described(check: Check, shown: Shown) -> dict[str, Any]:
     return {
         "name": check.name,
         "value": check.value,
         "limit": check.limit,
         "passed": check.passed,
         "verdict": check.verdict,
-        "sentence": check.sentence,
+        "sentence": shown.sentence_of(check),
     }
 
 
 def conclude(
-    facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check]
+    facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check], shown: Shown
 ) -> dict[str, Any]:
     """The keys of a result that give the verdict."""
     verdict = gravest(checks).verdict
@@ -125,9 +132,9 @@ def conclude(
     root_causes = [check for check in failed if check.is_root_cause]
 
     if verdict == MIXING:
-        reason = _reassurance(facts, quantities, checks)
+        reason = _reassurance(facts, quantities, checks, shown)
     else:
-        reason = gravest(root_causes or failed).sentence
+        reason = shown.sentence_of(shown.in_place_of(gravest(root_causes or failed)))
     needed_steps = None
     if verdict == TOO_SHORT and (more := _more_needed(facts, checks)):
         needed_steps = facts.draws // len(facts.lengths) + more
@@ -153,5 +160,5 @@ def conclude(
         ],
         "better_update": better_update,
         "needed_steps": needed_steps,
-        "checks": [_described(check) for check in checks],
+        "checks": [_described(check, shown) for check in checks],
     }

@@ -37,6 +37,7 @@ class Check(NamedTuple):
     remedy: str = ""  # What to do if it fails, unless the sentence says so.
     #: If it fails, whatever else is wrong may follow from that. So it gives the reason.
     is_root_cause: bool = False
+    about: str = ""  # The label of the observable that its sentence speaks of, if there is one.
 
     @property
     def passed(self) -> bool:
@@ -98,7 +99,9 @@ class Rule:
         remedy = remedy or self.remedy
         words |= {"value": value, "limit": limit, "remedy": remedy}
         if math.isnan(value) or self.side.holds(value, limit):
-            return Check(self.name, value, limit, MIXING, self.if_passed.format(**words))
+            sentence = self.if_passed.format(**words)
+            about = _about(self.if_passed, words)
+            return Check(self.name, value, limit, MIXING, sentence, about=about)
 
         verdict, template = self.verdict, self.if_failed
         is_root_cause = self.is_root_cause
@@ -113,4 +116,11 @@ class Rule:
         if "{remedy}" in template:
             remedy = ""
         sentence = template.format(**words)
-        return Check(self.name, value, limit, verdict, sentence, growth, remedy, is_root_cause)
+        about = _about(template, words)
+        return Check(
+            self.name, value, limit, verdict, sentence, growth, remedy, is_root_cause, about
+        )
+
+
+def _about(template: str, words: dict[str, object]) -> str:
+    return str(words["label"]) if "{label}" in template else ""

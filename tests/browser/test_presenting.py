@@ -49,6 +49,13 @@ def test_a_chain_is_trapped_at_a_high_acceptance_and_a_step_shows_its_energy(vis
 
 
 @pytest.mark.long
+def test_two_widths_can_be_told_apart(visit):
+    tab = visit("left=radial&sigma_r=0.2&present=true")
+    expect(tab.locator(".difference:visible")).to_have_text(["σR = 1.75", "σR = 0.2"])
+    expect(tab.locator(".side .radial:visible")).to_have_count(2)
+
+
+@pytest.mark.long
 def test_the_correlator_is_presented(visit):
     tab = visit("preset=correlator")
     expect(tab.locator("#correlators .verdict").first).to_contain_text("Trapped")

@@ -73,8 +73,22 @@ def test_phones_and_a_tablet_by_touch(visit):
             resize(tab, size)
             expect_tidy(tab)
             if name == "explore":
-                expect_large_plots(tab, 250)
+                expect_large_plots(tab, 150 if size in PHONES else 250)
                 expect_sliders_beside_each_plot(tab)
+
+
+@pytest.mark.long
+def test_the_first_screen_holds_the_action_both_chains_and_their_verdicts(visit):
+    tab = paused(visit(size=PHONES[0], touch=True))
+    expect(tab.locator("#about-update")).to_contain_text("A radial update")
+    expect(tab.locator("[data-needs=lattice]:visible")).to_have_count(0)
+    for size in PHONES:
+        resize(tab, size)
+        dock = tab.locator("#dock").bounding_box()
+        for part in tab.locator("#action, #legend, .scatter, .side .verdict strong").all():
+            expect(part).to_be_in_viewport(ratio=0.99)
+            box = part.bounding_box()
+            assert box["y"] + box["height"] <= dock["y"]
 
 
 @pytest.mark.long

@@ -81,7 +81,7 @@ def test_the_text_stays_text_and_comes_back_from_a_run_file(visit):
     assert "img" not in setup["formula"]["html"]
     assert setup["captions"]["model"].startswith("Your own formula: S = x^2 + y^4, β = 1")
     run_file = downloaded(visit, "toml", "run.toml").decode()
-    assert ask(visit, ("set", {"model": "toy"}))["setup"]["formula"] is None
+    assert ask(visit, ("set", {"model": "toy"}))["setup"]["formula"]["text"] is None
     again = ask(visit, upload("run", run_file))["setup"]
     assert (again["formula"], again["captions"]) == (setup["formula"], setup["captions"])
     assert finished_job(visit, "run", {"steps": "50"})["files"] == ["run.nc"]

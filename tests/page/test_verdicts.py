@@ -60,6 +60,7 @@ def test_sides_that_pass_alone_but_disagree_are_not_green():
     for side in readout(*chains), readout(*chains[::-1]):
         assert (side["verdict"], side["checks"][-1]["state"]) == ("too-short", "failed")
         assert "The two sides disagree" in side["reason"]
+        assert side["advice"][0].startswith("Trust neither side yet")
 
 
 def test_a_healthy_pair_raises_no_alarm():

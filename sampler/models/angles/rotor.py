@@ -54,7 +54,7 @@ class Rotor(Angles):
     n_t: int = 256
 
     name = "rotor"
-    latex = r"\beta \sum_t (1 - \cos \theta_t), \quad \theta_t = \phi_t - \phi_{t-1}"
+    latex = r"\beta \sum_t (1 - \cos \, \theta_t), \quad \theta_t = \phi_t - \phi_{t-1}"
     fourth_moment = 6.0
 
     def __post_init__(self) -> None:

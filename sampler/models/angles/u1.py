@@ -80,7 +80,7 @@ class U1(Angles):
     length: int = 16
 
     name = "u1"
-    latex = r"\beta \sum_{\text{plaquettes}} (1 - \cos \theta)"
+    latex = r"\beta \sum_{\text{plaquettes}} (1 - \cos \, \theta)"
     fourth_moment = 20.0
     n_slices = 2  # The two directions.
 

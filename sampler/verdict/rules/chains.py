@@ -149,7 +149,7 @@ OTHER_SIDE = Rule(
     if_passed="{agreement}",
     if_failed=(
         "The two sides disagree by {value:,.0f} standard errors: ⟨{label}⟩ is {here} here and "
-        "{there} there. At least one of them is wrong."
+        "{there} there. {blame}"
     ),
     clear=Clear(
         "the other sampler is known to be the better one, as in `tune`",
@@ -158,7 +158,7 @@ OTHER_SIDE = Rule(
         ),
         remedy=CROSS_BARRIERS,
     ),
-    remedy="Trust neither side yet. Let both run, or give one of them another update.",
+    remedy="If both pass their other checks, trust neither yet, and try another update.",
 )
 OF_REACH = (JACOBIAN, EXACT, CROSSINGS, OTHER_MODE, PROBES, EDGES, AGREEMENT, OTHER_SIDE)
 
@@ -169,8 +169,8 @@ LENGTH = Rule(
     limit=100,
     limit_in_words=f"100, and {SAMPLES_IN_EACH_CHAIN} for each chain",
     reason="With fewer, τ_int is uncertain by over a third, and mostly comes out too small.",
-    if_passed="{worth}",
-    if_failed="{worth}",
+    if_passed="{worth} of {label}{why}.",
+    if_failed="{worth} of {label}{why}.",
 )
 SHORTEST_CHAIN = Rule(
     name="shortest chain",
