@@ -12,9 +12,11 @@ from sampler.kernels.interface import SECTOR_PLANE
 from sampler.lattices.families import is_lattice_name, is_named, named_lattice
 from sampler.lattices.lattice import MAX_SITES, Lattice
 from sampler.lattices.readers.lattice_file import check_keys, lattice_from_table, parse_lattice
+from sampler.live.budget import Budget
 from sampler.live.cloud import CLOUD_POINTS, FAILURES, FARTHEST_DRAWN, LANDINGS, Cloud, pulled_in
+from sampler.live.history import SECTOR_LABEL
+from sampler.live.landscape import Landscape, landscapes
 from sampler.live.moves import HMC, Move
-from sampler.live.portrait import LivePortrait
 from sampler.live.sampler import READY, LiveSampler
 from sampler.live.scene import Scene
 from sampler.live.watched import WatchedChain

@@ -12,6 +12,7 @@ from typing import Any
 from app.page.connection.messages import Question, Reply
 from app.page.explore.formulas import ACTION, describe_mistake
 from app.page.explore.physics import PHYSICS, numbers_of
+from app.page.explore.pictures import LANDSCAPE
 from app.page.jobs.jobs import with_length
 from app.page.jobs.workbench import Workbench
 from app.page.replies import IDLE_MS, Replies
@@ -80,7 +81,9 @@ class Visit:
         self._reply = {"problems": [], "wait": 0}
         if message.get("afresh"):
             self._replies = Replies()
-        groups = [group for group in (*GROUPS, PHYSICS) if group in message.get("groups", ())]
+        groups = [
+            group for group in (*GROUPS, PHYSICS, LANDSCAPE) if group in message.get("groups", ())
+        ]
         for name, *arguments in message.get("actions", ()):
             self._act(name, arguments)
             self._direct(self._sampler, groups)  # Actions that come together do as they do apart.

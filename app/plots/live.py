@@ -156,13 +156,15 @@ def _correlograms() -> list[Any]:
     return plots
 
 
-def _charge_histories() -> list[Any]:
-    plots = [_chart(f"charge{side}", "iterations") for side in range(2)]
+def _histories(name: str, whole_numbers: bool) -> list[Any]:
+    plots = [_chart(f"{name}{side}", "iterations") for side in range(2)]
     for side, plot in enumerate(plots):
         plot.xaxis.ticker.desired_num_ticks = 3
-        plot.yaxis.ticker.update(min_interval=1, num_minor_ticks=0)
-        source = _source(f"charge{side}", "x", "y")
-        plot.step("x", "y", mode="after", source=source, color=SIDES[side], line_width=1.5)
+        if whole_numbers:
+            plot.yaxis.ticker.update(min_interval=1, num_minor_ticks=0)
+        source = _source(f"{name}{side}", "x", "y")
+        plot.step("x", "y", mode="after", source=source, color=SIDES[side], line_width=1.2)
+        _reference(plot, f"exact_{name}{side}")
     return plots
 
 
@@ -184,7 +186,8 @@ def _correlators() -> list[Any]:
 
 GROUPS: dict[str, Callable[[], list[Any]]] = {
     "planes": _planes,
-    "field": _charge_histories,
+    "field": functools.partial(_histories, "charge", whole_numbers=True),
+    "history": functools.partial(_histories, "history", whole_numbers=False),
     "running": _running,
     "correlograms": _correlograms,
     "correlators": _correlators,

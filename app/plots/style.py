@@ -32,6 +32,7 @@ PALETTE = {
     "failed": FAILED,
     "density": "#7aa3d0",
     "barrier": "#98a1af",
+    "kick": "#007a5e",
     "jump": "#0047d6",
     "warm": "#9b30b0",
     "hot": "#e11919",

@@ -54,6 +54,7 @@ class Block(NamedTuple):
     cpu_seconds: float  # Without the probes.
     probes: Probes | None = None
     resonant_step: float = math.nan  # Only in a block in which `ResonanceTest` measures it.
+    trace_fields: Array = np.empty((0, 0))  # The whole fields of the trace's first rows.
 
 
 class Chain:
@@ -195,7 +196,8 @@ class Chain:
         trace_rows = self._trace_rows(length) if trace else 0
         with self._undone_if_halted():
             began = time.thread_time()
-            records, fields, traced = self._run(length, settings.n_md, keep_fields, trace_rows)
+            draws = self._run(length, settings.n_md, keep_fields, trace_rows)
+            records, fields, traced, trace_fields = draws
             records, curves = engine.with_extra_numbers(records, fields), engine.curves(fields)
             seconds = time.thread_time() - began
             probes, resonant_step = None, math.nan
@@ -205,7 +207,9 @@ class Chain:
         if length:  # A coarse clock can read zero, and compiling can read seconds.
             measured = seconds / length
             self._seconds_each = min(max(measured, self._seconds_each / 2), self._seconds_each * 4)
-        return Block(settings, records, fields, curves, traced, seconds, probes, resonant_step)
+        return Block(
+            settings, records, fields, curves, traced, seconds, probes, resonant_step, trace_fields
+        )
 
     def compile(self) -> None:
         """Compile or load the kernels now, so that no block is timed with them."""

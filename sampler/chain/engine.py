@@ -14,6 +14,8 @@ from sampler.updates.harmonic import Modes
 from sampler.updates.hmc import Hmc
 from sampler.updates.walker import STATUS, TRACE, Walker
 
+_MOST_TRACED_VALUES = 2**21  # Of whole fields: 16 MB.
+
 
 class Halted(Exception):
     """Another thread abandoned the block. The chain stands where it stood before."""
@@ -34,6 +36,7 @@ class Draws(NamedTuple):
     records: Array  # Without the observables that cost extra.
     fields: Array  # Empty unless asked for.
     trace: Array
+    trace_fields: Array  # Of the trace's first rows, and usually of all.
 
 
 def _jump_data(settings: Settings) -> Any:
@@ -76,6 +79,7 @@ class Engine:
             n_sites=target.n_sites,
             plane=plane,
             trace=np.zeros(0, TRACE),
+            trace_fields=np.zeros((0, dimension)),
             trace_length=np.zeros(1, np.int64),
             halt=np.zeros(1, np.int64) if halt is None else halt,
         )
@@ -99,8 +103,10 @@ class Engine:
         trace_rows: int = 0,
     ) -> Draws:
         """Move the walker on by `length` iterations."""
-        walker = self.walker._replace(trace=np.zeros(trace_rows, TRACE))
-        no_starts = np.empty((0, len(walker.field)))
+        dimension = len(self.walker.field)
+        trace_fields = np.empty((min(trace_rows, _MOST_TRACED_VALUES // dimension), dimension))
+        walker = self.walker._replace(trace=np.zeros(trace_rows, TRACE), trace_fields=trace_fields)
+        no_starts = np.empty((0, dimension))
         with self._settings.target.reporting_failures(self._model):
             return self._iterate(walker, recipe, rng, no_starts, length, keep_fields)
 
@@ -131,7 +137,8 @@ class Engine:
         iterate(self._model, self._jump, probe, self._trajectory(recipe), walker, rng, batch)
         if walker.halt[0]:
             raise Halted
-        return Draws(records, fields, walker.trace[: walker.trace_length[0]])
+        traced = slice(walker.trace_length[0])
+        return Draws(records, fields, walker.trace[traced], walker.trace_fields[traced])
 
     def _trajectory(self, recipe: Recipe) -> Any:
         """The integrator's NamedTuple, whose class selects its kernel."""

@@ -23,6 +23,11 @@ class Move(NamedTuple):
     is_tempered: bool = False  # A jump that is itself a trajectory.
     halvings: int = 0
     failed_path: Array | None = None  # Of a trajectory that was halved: its first try.
+    actions: Array | None = None  # S at each point of the path.
+    fields: Array | None = None  # The whole field there, unless the trace had no room for it.
+    total_energy: float | None = None  # Of a trajectory: H at its start.
+    #: Of a trajectory in a plane of two sites: their first momenta, in standard deviations.
+    kick: Array | None = None
 
     @property
     def is_one_way(self) -> bool:
@@ -59,7 +64,12 @@ def _path(points: Array) -> Array:
     return np.column_stack([points["x"], points["y"]])
 
 
-def read_moves(settings: Settings, trace: Array) -> list[Move]:
+def _kick(settings: Settings, first_point: Array) -> Array | None:
+    sums = np.array([first_point["kick_x"], first_point["kick_y"]])
+    return sums / np.sqrt(settings.target.n_slices) if sums.any() else None
+
+
+def read_moves(settings: Settings, trace: Array, trace_fields: Array | None = None) -> list[Move]:
     """The trace holds each proposal's points, and then one row with its outcome."""
     moves = []
     start = 0
@@ -69,11 +79,16 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
         if not len(points):  # An update need not call `trace_point`.
             continue
         is_jump = number < settings.n_jump_proposals
+        first = points[0]
+        kick_energy = float(first["kick_energy"])
         halvings, failed_path = int(points["halvings"][-1]), None
         if halvings:
             is_first_try = points["halvings"] == 0
             failed_path, points = _path(points[is_first_try]), points[~is_first_try]
         path = _path(points)
+        fields = None
+        if trace_fields is not None and end <= len(trace_fields):
+            fields = trace_fields[end - len(points) : end]
         log_jacobian = float(outcome["log_jacobian"])
         move = Move(
             update=settings.update_name if is_jump else HMC,
@@ -87,6 +102,10 @@ def read_moves(settings: Settings, trace: Array) -> list[Move]:
             is_tempered=is_jump and bool(np.isfinite(points["kinetic"]).any()),
             halvings=halvings,
             failed_path=failed_path,
+            actions=points["action"],
+            fields=fields,
+            total_energy=float(first["action"]) + kick_energy if kick_energy else None,
+            kick=_kick(settings, first),
         )
         moves.append(move)
     return moves

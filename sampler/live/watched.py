@@ -14,8 +14,8 @@ from sampler.chain.tally import Tally
 from sampler.live.budget import Budget
 from sampler.live.cloud import CLOUD_POINTS, Cloud
 from sampler.live.course import Correlogram, Milestones, RecentDraws
+from sampler.live.history import DrawHistory
 from sampler.live.moves import Move, read_moves
-from sampler.live.portrait import LivePortrait
 from sampler.result import Result, plain
 from sampler.verdict.assessment import Assessment
 from sampler.verdict.rules import chains as rules
@@ -38,8 +38,8 @@ class WatchedChain:
         self.settings = chain.settings
         self.tally = Tally.empty(self.settings, LIVE_BINS)
         self.cloud = Cloud(self.settings, chain.plane)
-        portrait = self.settings.target.portrait
-        self.portrait = LivePortrait(portrait, chain) if portrait else None
+        self.history = DrawHistory()
+        self.field = chain.state.field  # A copy, since the chain's own changes during a look.
         self.moves: list[Move] = []
         self.position = chain.position
         self.seconds_each = math.inf  # Of an iteration, once `sample` has timed it.
@@ -103,9 +103,9 @@ class WatchedChain:
         self._added_at = now
         self.tally.add(block)
         self.cloud.add(block, most_points)
-        if self.portrait:
-            self.portrait.add(block, self.chain)
-        self.moves = read_moves(self.settings, block.trace)
+        self.history.add(block)
+        self.field = self.chain.state.field
+        self.moves = read_moves(self.settings, block.trace, block.trace_fields)
         self.position = block.records[-1, [PLANE_X, PLANE_Y]]
         self._recent.add(block)
         self._milestones.note_if_due(self.settings, self.tally)

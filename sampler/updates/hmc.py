@@ -10,7 +10,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.kernels import interface
 from sampler.kernels.jit import inlined, kernel
-from sampler.updates.walker import Walker, apply, metropolis, trace_step
+from sampler.updates.walker import Walker, apply, metropolis, trace_kick, trace_step
 
 # A trajectory has blown up if it gains so much kinetic energy. Stan has this limit on H, but a wall
 # raises H too, while it leaves the momentum alone.
@@ -61,6 +61,7 @@ def begin_trajectory(model: Any, walker: Walker, rng: np.random.Generator) -> No
         walker.momentum[i] = rng.standard_normal()
         walker.proposal[i] = walker.field[i]
         walker.proposal_gradient[i] = walker.gradient[i]
+    trace_kick(walker)
 
 
 @inlined

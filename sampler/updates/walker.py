@@ -30,6 +30,10 @@ TRACE = np.dtype(
         ("action", float),
         ("kinetic", float),  # p²/2 along a leapfrog trajectory, and NaN on any other path.
         ("halvings", np.int64),  # A trajectory's first try has none.
+        # Of a trajectory's first point: p²/2, and the momentum in the plane of two sites.
+        ("kick_energy", float),
+        ("kick_x", float),
+        ("kick_y", float),
         # Of an outcome:
         ("energy_change", float),
         ("log_jacobian", float),
@@ -50,6 +54,7 @@ class Walker(NamedTuple):
     n_sites: int
     plane: tuple[int, int]  # The two sites whose Φ is plotted, or `SECTOR_PLANE`.
     trace: Array  # Empty unless tracing.
+    trace_fields: Array  # The whole field of each of its points, as far as there is room.
     trace_length: Array
     halt: Array  # Another thread sets halt[0] to abandon the block.
 
@@ -77,6 +82,8 @@ def _add_point(model: Any, walker: Walker, field: Array, missing_kick: float) ->
     if walker.trace_length[0] == len(walker.trace):
         return
     row = walker.trace[walker.trace_length[0]]
+    if walker.trace_length[0] < len(walker.trace_fields):
+        interface.copy(field, walker.trace_fields[walker.trace_length[0]])
     walker.trace_length[0] += 1
     action, sign = interface.action(model, field)
     row["x"], row["y"] = plane_point(model, walker, field, action, sign)
@@ -85,6 +92,18 @@ def _add_point(model: Any, walker: Walker, field: Array, missing_kick: float) ->
         squares += (walker.momentum[i] - missing_kick * walker.proposal_gradient[i]) ** 2
     row["action"] = action
     row["kinetic"] = 0.5 * squares
+
+
+@inlined
+def trace_kick(walker: Walker) -> None:
+    """Note the fresh momentum, in the row that the trajectory's first point will take."""
+    if walker.trace_length[0] < len(walker.trace):
+        row = walker.trace[walker.trace_length[0]]
+        row["kick_energy"] = 0.5 * interface.sum_of_squares(walker.momentum)
+        first, second = walker.plane
+        if first >= 0:
+            row["kick_x"] = interface.site_sum(walker.momentum, first, walker.n_sites)
+            row["kick_y"] = interface.site_sum(walker.momentum, second, walker.n_sites)
 
 
 @inlined

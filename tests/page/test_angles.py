@@ -11,7 +11,6 @@ from app.page.explore.frames import SideFrames, describe_scene
 from app.page.sidebar.controls import describe_setup
 from app.page.sidebar.links import write_query
 from sampler import InputError
-from sampler.live.portrait import MOST_HISTORY_POINTS, SectorHistory
 from sampler.live.scene import scene_of
 from tests.page.sides import linked, run_to, started
 
@@ -32,17 +31,7 @@ def test_the_picture_has_the_charge_that_its_title_gives(preset):
         assert turn / (2 * np.pi) == pytest.approx(portrait["charge"], abs=1e-4)
         charges.append(portrait["charge"])
     assert len(set(charges)) > 1
-    assert unpacked(portrait["history"])[1::2].tolist() == charges
-
-
-def test_the_history_spans_the_run_evenly_whatever_the_blocks():
-    history = SectorHistory()
-    for block in np.split(np.arange(1, 10_001), [1, 8, 299, 301, 5000, 5003]):
-        history.add(block)
-    iterations, labels = history.rows().T
-    assert np.array_equal(iterations, labels)
-    assert MOST_HISTORY_POINTS / 2 <= len(labels) <= MOST_HISTORY_POINTS
-    assert labels[-1] > history.latest - history.stride
+    assert unpacked(portrait["history"]["rows"])[1::2].tolist() == charges
 
 
 def test_the_size_follows_beta_without_drifting_and_in_links_too():

@@ -35,7 +35,7 @@ def test_the_yardstick_is_the_exact_value_or_else_the_other_side():
 
     left, right = run_to(started(linked("lattice=ring:8&n_t=8&physics=true")), 300)
     here, there = (side.summary.observables.total_energy for side in (left, right))
-    difference = with_error(here.mean - there.mean, math.hypot(here.error, there.error))
+    difference = with_error(there.mean - here.mean, math.hypot(here.error, there.error))
     assert rows_of(left, right)[2]["yardstick"] == difference
 
 

@@ -37,7 +37,7 @@ TYPED = {
 FORMULAS = ["x^4 - 2x^2", "x² + y² + xy", "x0^2 + x1^2 + x2^4", "2ln(1 + r^2)", "x +", "-r", ""]
 PAGE_BUTTONS = {
     "tab": ["explore", "correlators", "tune", "check", "learn"],
-    "below": ["field", "running", "correlograms", "steps"],
+    "below": ["field", "running", "history", "correlograms", "landscape", "steps"],
     "playing": [True, False],
     "present": [True, False],
 }

@@ -206,6 +206,7 @@ class MoveView(TypedDict):
     accepted: bool
     path: Packed
     failed_path: Packed | None  # Of a trajectory that was halved: its first try.
+    kick: Packed | None  # A trajectory's first momentum in the plane, in standard deviations.
     warmth: Packed | None  # Of a tempered trajectory: from 0 to 1 at each point of the path.
     energies: list[list[float]] | None  # The changes of S, p²/2 and H, step by step.
 
@@ -226,12 +227,30 @@ class Plane(TypedDict):
     moves: list[MoveView]
 
 
+class LandscapeView(TypedDict):
+    """The action along one line."""
+
+    line: str  # Its kind.
+    range: tuple[float, float]
+    floor: float  # All heights count from here.
+    curves: list[Packed]  # At even places: one for each row of `ball`, or one for all.
+    walls: list[Packed]  # For each curve, the places at which it is infinite.
+    ball: Packed  # Rows of the place, S and H.
+    is_jump: bool
+    accepted: bool | None  # None if the ball rests.
+
+
+class HistoryView(TypedDict):
+    symbol: str
+    rows: Packed  # Of an iteration's number and the value after it.
+    stride: int  # Iterations from one row to the next.
+
+
 class PortraitView(TypedDict):
     kind: str  # "path" or "map".
     values: Packed
     charge: int | None  # None before the first iteration.
-    history: Packed  # Rows of an iteration's number and the charge after it.
-    stride: int  # Iterations from one of those rows to the next.
+    history: HistoryView
 
 
 class Gap(TypedDict):
@@ -248,7 +267,7 @@ class PhysicsRow(TypedDict):
     error: float | None
     exact: float | None
     value: str  # The mean with its error.
-    yardstick: str  # The exact value, or else this side's mean less the other's.
+    yardstick: str  # The exact value, or else the other side's mean less this one's.
     gap: Gap | None
 
 
@@ -268,6 +287,8 @@ class Frame(TypedDict):
     exact: float | None
     plane: NotRequired[Plane]
     portrait: NotRequired[PortraitView]
+    landscapes: NotRequired[list[LandscapeView]]
+    history: NotRequired[HistoryView]
     physics: NotRequired[list[PhysicsRow]]
     running: NotRequired[Packed]
     correlogram: NotRequired[Correlogram]

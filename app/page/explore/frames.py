@@ -6,9 +6,10 @@ import operator
 
 import numpy as np
 
-from app.page.connection.messages import Axis, ExactDensity, Frame, Plane, PortraitView, SceneView
+from app.page.connection.messages import Axis, ExactDensity, Frame, Plane, SceneView
 from app.page.connection.packing import packed
 from app.page.explore.physics import PHYSICS, physics_rows
+from app.page.explore.pictures import SidePictures
 from app.page.explore.readouts import count_rows, describe_move, readout, shown_moves
 from app.plots.density import contour_picture
 from sampler.frontend import (
@@ -16,7 +17,6 @@ from sampler.frontend import (
     FAILURES,
     LANDINGS,
     Cloud,
-    LivePortrait,
     PlaneDensity,
     Scene,
     WatchedChain,
@@ -113,16 +113,6 @@ def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame) -> None:
         frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]
 
 
-def _describe_portrait(portrait: LivePortrait) -> PortraitView:
-    return {
-        "kind": portrait.kind,
-        "values": packed(portrait.values()),
-        "charge": portrait.history.latest,
-        "history": packed(portrait.history.rows()),
-        "stride": portrait.history.stride,
-    }
-
-
 class SideFrames:
     """Remembers what the browser has, so that each point and each analysis is drawn once."""
 
@@ -132,6 +122,7 @@ class SideFrames:
         self._readout: Frame | None = None
         self._analyses: tuple[object, object] = None, None
         self._groups: list[str] = []
+        self._pictures = SidePictures()
 
     def frame(self, chain: WatchedChain, other: WatchedChain, groups: list[str]) -> Frame:
         """Checks and curves come only with a new analysis, and then for both sides."""
@@ -152,8 +143,7 @@ class SideFrames:
                 frame["physics"] = physics_rows(chain, other)
         if "planes" in groups:
             frame["plane"] = self._plane(chain)
-        if "field" in groups and chain.portrait:
-            frame["portrait"] = _describe_portrait(chain.portrait)
+        self._pictures.add(chain, groups, frame)
         return frame
 
     def _plane(self, chain: WatchedChain) -> Plane:

@@ -48,10 +48,10 @@ def _row(name: str, symbol: str, own: Result, other: Result) -> PhysicsRow:
     if own.exact is not None:
         row["gap"] = describe_gap(own.mean - own.exact, own.error, own.exact)
     elif own.error is not None and other.error is not None:
-        difference = own.mean - other.mean
+        difference = other.mean - own.mean  # The left side's row is shown: right less left.
         error = math.hypot(own.error, other.error)
         row["yardstick"] = with_error(difference, error)
-        row["gap"] = describe_gap(difference, error, other.mean)
+        row["gap"] = describe_gap(difference, error, own.mean)
     return row
 
 

@@ -241,6 +241,7 @@ def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN)
         "accepted": move.accepted,
         "path": packed(pulled_in(move.path[kept], reach)),
         "failed_path": failed_path,
+        "kick": None if move.kick is None else packed(move.kick),
         "warmth": packed(_warmth(move)[kept]) if move.is_tempered else None,
         "energies": None if move.energies is None else _energy_changes(move.energies[kept]),
     }

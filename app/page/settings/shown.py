@@ -9,7 +9,7 @@ from sampler.schema.kinds import Choice, Field
 SIDES = "left", "right"
 _AROUND_THE_PLOTS = "action", "density", "marginals", "probes", "colour", "verdict"
 _NUMBERS = "acceptance", "jumps", "crossings", "tau", "speed", "mean", "exact"
-LOWER_PANELS = "field", "running", "correlograms", "steps", "physics"
+LOWER_PANELS = "field", "running", "history", "correlograms", "landscape", "steps", "physics"
 CONTROLS = "parameter", "n_md", "coupling", "observable", "pace", "step", "seek"
 PARTS = (*SIDES, *_AROUND_THE_PLOTS, *_NUMBERS, *LOWER_PANELS, *CONTROLS)
 

@@ -218,6 +218,7 @@ export interface MoveView {
   accepted: boolean
   path: Packed
   failed_path: Packed | null
+  kick: Packed | null
   warmth: Packed | null
   energies: number[][] | null
 }
@@ -238,12 +239,28 @@ export interface Plane {
   moves: MoveView[]
 }
 
+export interface LandscapeView {
+  line: "axis" | "component" | "ray" | "jump" | "heading"
+  range: Pair
+  floor: number
+  curves: Packed[]
+  walls: Packed[]
+  ball: Packed
+  is_jump: boolean
+  accepted: boolean | null
+}
+
+export interface HistoryView {
+  symbol: string
+  rows: Packed
+  stride: number
+}
+
 export interface PortraitView {
   kind: "path" | "map"
   values: Packed
   charge: number | null
-  history: Packed
-  stride: number
+  history: HistoryView
 }
 
 export interface Gap {
@@ -276,6 +293,8 @@ export interface Frame {
   exact: number | null
   plane?: Plane
   portrait?: PortraitView
+  landscapes?: LandscapeView[]
+  history?: HistoryView
   physics?: PhysicsRow[]
   running?: Packed
   correlogram?: Correlogram

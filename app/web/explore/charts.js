@@ -1,14 +1,15 @@
-// The plots that follow an estimate: running τ_int and mean, ρ(t), the charge, and the correlator.
+// The plots that follow an estimate: running τ_int and mean, ρ(t), the history, and the correlator.
 
 import { toTable, unpack, unpackColumns } from "../connection/columns.js"
 import { setText } from "../frame/dom.js"
 /** @import { Plots } from "../plots/embedding.js" */
 /** @import { BokehModel } from "../hosts.d.ts" */
-/** @import { Frame } from "../connection/messages.d.ts" */
+/** @import { Frame, HistoryView } from "../connection/messages.d.ts" */
 
 const FIRST_MILESTONE = 16 // The iteration of a running estimate's first point.
 const MARK_SHARE = 0.35 // Of the room for one slice, that a correlator's point takes.
 const MARK_PIXELS = [3, 9]
+const LEAST_CHARGE = 2 // The axis of a frozen charge still shows its neighbours.
 const FITTED_ERRORS = 5 // The axes hold the last few error bars. The early ones are huge.
 
 /** @param {BokehModel} range @param {number[]} values */
@@ -83,14 +84,28 @@ export function showCorrelograms(find, sides, titles) {
   })
 }
 
-/** Both sides share one range, so that a frozen charge looks it. @param {Plots} find @param {Frame[]} sides */
-export function showCharges(find, sides) {
-  const histories = sides.map(({ portrait }) => unpackColumns(portrait?.history ?? "", 2))
-  const reach = Math.max(2, ...histories.flatMap(([, charges]) => charges.map(Math.abs))) + 0.5
-  histories.forEach(([x, y], side) => {
-    find(`charge${side}`).data = { x, y }
-    find(`charge${side}_x`).setv({ start: 0, end: Math.max(10, x.at(-1) ?? 0) })
-    find(`charge${side}_y`).setv({ start: -reach, end: reach })
+/**
+ * Both sides share one range, so that a frozen chain looks it.
+ * @param {Plots} find
+ * @param {"history" | "charge"} name
+ * @param {HistoryView[]} histories
+ * @param {HTMLElement[]} titles
+ * @param {number | null} exact The mean.
+ */
+export function showHistories(find, name, histories, titles, exact = null) {
+  const columns = histories.map(({ rows }) => unpackColumns(rows, 2))
+  const values = [...columns.flatMap(([, y]) => y), exact ?? NaN]
+  if (name === "charge") values.push(-LEAST_CHARGE, LEAST_CHARGE)
+  histories.forEach(({ symbol, stride }, side) => {
+    const [x, y] = columns[side]
+    const end = Math.max(10, x.at(-1) ?? 0)
+    find(`${name}${side}`).data = { x, y }
+    find(`exact_${name}${side}`).data = { x: [0, end], y: [exact ?? NaN, exact ?? NaN] }
+    find(`${name}${side}_x`).setv({ start: 0, end })
+    fitRange(find(`${name}${side}_y`), values)
+    const thinning = stride > 1 ? `, 1 draw in ${stride.toLocaleString("en")}` : ""
+    const dashed = exact === null ? "" : ". Dashed: exact mean"
+    setText(titles[side], `History of ${symbol}${thinning}${dashed}`)
   })
 }
 

@@ -50,6 +50,7 @@ const WARMTH_KEY = key("line", "tempered: cold to hot", "jump", "warm", "hot")
 export function passingKeys(marksFailures, moves) {
   const keys = []
   if (marksFailures) keys.push(key("square", "unstable from here", "failed"))
+  if (moves.some((move) => move.kick)) keys.push(key("line", "momentum", "kick"))
   if (moves.some((move) => move.failed_path)) keys.push(key("dashed", "failed first try", "failed"))
   if (moves.some((move) => move.warmth)) keys.push(WARMTH_KEY)
   return keys

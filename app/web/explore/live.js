@@ -2,15 +2,16 @@
 
 import {
   runningTitles,
-  showCharges,
   showCorrelators,
   showCorrelograms,
+  showHistories,
   showRunning,
 } from "./charts.js"
 import { all, element, one, setText } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
 import { showHeadings } from "./headings.js"
 import { introduction } from "./introduction.js"
+import { LandscapePanel } from "./landscape.js"
 import { correlatorKeys, keyElement, passingKeys, planeKeys } from "./legends.js"
 import { showPhysics } from "./physics.js"
 import { Planes, wheelScrolls } from "./planes.js"
@@ -28,6 +29,8 @@ const WAITING = {
   ready: "",
 }
 
+// These show a step themselves, but for Physics, which would lose its sums out of sight.
+const STAYING_PANELS = ["field", "history", "landscape", "physics"]
 const UPDATE_MENUS = ["left", "update"] // The settings that choose each side's update.
 const TRACED_PACE = 5 // Up to this many iterations a second, the server sends each one's moves.
 
@@ -90,6 +93,9 @@ export class LiveView {
       all(page, `${tab} .ruling`).map((host, side) =>
         new VerdictBox(host, (update) => connection.send("set", { [UPDATE_MENUS[side]]: update }))
       )
+    this.landscapes = all(page, "[data-panel=landscape] > div").map((host) =>
+      new LandscapePanel(host)
+    )
     this.verdicts = boxes("#explore")
     this.correlatorVerdicts = boxes("#correlators")
     for (const button of all(this.page, "[data-below]")) {
@@ -266,6 +272,8 @@ export class LiveView {
     })
     const [{ running, correlogram, correlator, plane, portrait }] = sides
     if (portrait) this.#showPortraits(sides)
+    if (sides[0].history) this.#showHistories(sides)
+    if (sides[0].landscapes) this.#showLandscapes(sides)
     if (sides[0].physics) showPhysics(one(page, "#physics table"), sides, this.methods)
     if (running !== undefined) showRunning(plots.running, sides)
     if (correlogram) {
@@ -300,7 +308,7 @@ export class LiveView {
    */
   #followStepping(stepping) {
     if (this.setup?.hidden.includes("steps")) return
-    const stays = ["field", "physics"].includes(this.below) // Out of sight, Physics loses its sums.
+    const stays = STAYING_PANELS.includes(this.below)
     if (stepping && !this.stepping && !stays) {
       this.#chooseBelow("steps")
       if (this.page.dataset.focus === "draws") this.#focusOn("both")
@@ -314,8 +322,27 @@ export class LiveView {
   }
 
   /** @param {Frame[]} sides */
+  #showLandscapes(sides) {
+    const { scene, planes } = this
+    if (!scene || !planes) return
+    sides.forEach(({ landscapes = [], plane }, side) =>
+      this.landscapes[side].show(landscapes, scene.axes[0], plane?.moves ?? [], planes.timing)
+    )
+  }
+
+  /** @param {Frame[]} sides */
+  #showHistories(sides) {
+    const [{ history, symbol, exact }] = sides
+    const histories = sides.flatMap((frame) => frame.history ?? [])
+    const titles = all(this.page, "[data-panel=history] h3")
+    const mean = history?.symbol === symbol ? exact : null
+    showHistories(this.plots.history, "history", histories, titles, mean)
+  }
+
+  /** @param {Frame[]} sides */
   #showPortraits(sides) {
-    showCharges(this.plots.field, sides)
+    const histories = sides.flatMap(({ portrait }) => portrait?.history ?? [])
+    showHistories(this.plots.field, "charge", histories, all(this.page, ".history-title"))
     all(this.page, "[data-panel=field] > div").forEach((half, side) => {
       const { portrait } = sides[side]
       if (!portrait) return
@@ -323,10 +350,6 @@ export class LiveView {
       drawPortrait(picture, portrait)
       picture.ariaLabel = portraitTitle(portrait)
       setText(one(half, ".portrait-title"), picture.ariaLabel)
-      const thinning = portrait.stride > 1
-        ? `, 1 draw in ${portrait.stride.toLocaleString("en")}`
-        : ""
-      setText(one(half, ".history-title"), `History of Q${thinning}`)
     })
   }
 

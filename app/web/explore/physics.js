@@ -66,7 +66,7 @@ function heads(sides, methods, isExact) {
     ...chains,
     isExact
       ? element("th", {}, "Exact")
-      : element("th", {}, "Left − right", element("small", {}, "No exact value is known")),
+      : element("th", {}, "Right − left", element("small", {}, "No exact value is known")),
     element("th", {}, "Error bars", element("small", {}, isExact ? "Dashed: exact" : "")),
   )
 }

@@ -3,6 +3,7 @@
 import { toTable, unpack, unpackColumns } from "../connection/columns.js"
 import { one } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
+import { kickArrow } from "./kick.js"
 import { Staging, stepTiming } from "./staging.js"
 /** @import { MoveView, Pair, Plane, SceneView, SetupView } from "../connection/messages.d.ts" */
 
@@ -303,6 +304,7 @@ export class Planes {
       if (trajectory && !isFine) {
         marks.push(...xs.map((x, i) => [x, ys[i], "circle", 2.5, colour, colour]))
       }
+      if (trajectory && move.kick) paths.push(...kickArrow(xs[0], ys[0], move.kick, this.scene))
       marks.push([xs[0], ys[0], "circle", 7, "white", colour])
       const end = move.accepted || isUnderWay
         ? ["circle", 7, colour, colour]

@@ -24,11 +24,16 @@ export class Staging {
   #began = 0
   #request = 0
 
+  /** The scatter plot shows a jump at once, unless it is a tempered trajectory. */
+  constructor({ followsEveryJump = false } = {}) {
+    this.followsEveryJump = followsEveryJump
+  }
+
   /**
    * @param {MoveView[]} moves The same ones again do not start afresh.
    * @param {Timing} timing
    * @param {(share: number, jumpShare: number) => void} draw Gets how much is to be seen of HMC's
-   *   trajectories, and of the tempered ones.
+   *   trajectories, and of the jumps.
    */
   show(moves, { jumpMs, trajectoryMs }, draw) {
     cancelAnimationFrame(this.#request)
@@ -38,12 +43,12 @@ export class Staging {
       this.#began = performance.now()
     }
     if (!moves.length || !trajectoryMs) return draw(1, 1)
-    const isTempered = moves.some((move) => move.warmth)
+    const isGradual = jumpMs && (this.followsEveryJump || moves.some((move) => move.warmth))
     let drawn = -1
     const advance = () => {
       const elapsed = performance.now() - this.#began - jumpMs
       const share = Math.max(0, Math.min(1, elapsed / trajectoryMs))
-      const jumpShare = isTempered ? Math.min(1, 1 + elapsed / jumpMs) : 1
+      const jumpShare = isGradual ? Math.min(1, 1 + elapsed / jumpMs) : 1
       if (share + jumpShare !== drawn) draw(share, jumpShare)
       drawn = share + jumpShare
       if (share < 1) this.#request = requestAnimationFrame(advance)

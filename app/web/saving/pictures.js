@@ -163,7 +163,8 @@ async function drawing(picture, palette) {
       "font-weight": weight,
     })
   })
-  const ends = [...plots.map((plot) => plot.y + plot.height), ...labels.map((label) => label.y + 4)]
+  const boxes = [...plots, ...picture.drawings ?? []]
+  const ends = [...boxes.map((box) => box.y + box.height), ...labels.map((label) => label.y + 4)]
   const { nodes, bottom } = footer(picture, palette, Math.max(...ends))
   const height = Math.max(SLIDE.height, Math.ceil(bottom + MARGIN / 2))
   const svg = svgElement(

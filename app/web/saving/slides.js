@@ -1,6 +1,6 @@
 // The pictures that can be saved of the open tab: their plots, titles, legends and settings.
 
-import { all, one } from "../frame/dom.js"
+import { all, one, svgElement } from "../frame/dom.js"
 import { isPlot } from "../plots/embedding.js"
 import { CURVES, reachOf } from "../explore/energy.js"
 import { correlatorKeys, key, planeKeys } from "../explore/legends.js"
@@ -182,6 +182,38 @@ function fields(live, setup) {
   }]
 }
 
+/** A row for each side. @param {LiveView} live @param {SetupView} setup @returns {Picture[]} */
+function landscapes(live, setup) {
+  const { methods, caption } = words(live, setup)
+  const sides = shownSides(setup)
+  const rowHeight = (TOP + CHART) / sides.length
+  const panes = sides.flatMap((side, row) =>
+    live.landscapes[side].panes.map((pane, column, { length }) => {
+      const width = SLIDE.width / length
+      return { ...pane, x: column * width, y: row * rowHeight + TOP + 10, width }
+    })
+  )
+  if (!panes.length) return []
+  const drawings = panes.map(({ hills, x, y, width }) => {
+    const size = { width: width - 40, height: rowHeight - TOP - 18 }
+    const source = svgElement("svg")
+    hills.draw(source, { ...size, type: 15 }, 1)
+    return { source, x: x + 20, y: y + 8, ...size }
+  })
+  const labels = [
+    ...sides.map((side, row) => title(methods[side], row * rowHeight + 28)),
+    ...panes.map(({ title: text, x, y, width }) => ({ text, x, y, width })),
+  ]
+  const keys = [key("dot", "the chain", "move1")]
+  if (panes.some(({ hills }) => hills.view.accepted !== null)) {
+    keys.push(key("ring", "start", "ink"))
+  }
+  return [{ name: "Landscape", width: SLIDE.width, plots: [], drawings, labels, keys, caption }]
+}
+
+/** The panels that have a chart for each side. @type {Record<string, string>} */
+const CHARTS_BY_SIDE = { correlograms: "autocorrelation", history: "history" }
+
 /** @param {LiveView} live @param {SetupView} setup */
 function exploring(live, setup) {
   const { judged, caption } = words(live, setup)
@@ -189,10 +221,10 @@ function exploring(live, setup) {
   const charts = all(live.page, `[data-panel=${live.below}] .plot`).filter(isPlot).map(
     (host, side) => {
       const name = textOf(host.parentElement?.querySelector("h3"))
-      if (live.below !== "correlograms") return chart(name, host, lines, caption)
+      if (!(live.below in CHARTS_BY_SIDE)) return chart(name, host, lines, caption)
       return {
         ...chart(name, host, [lines[side]], caption),
-        name: `${side ? "Right" : "Left"} autocorrelation`,
+        name: `${side ? "Right" : "Left"} ${CHARTS_BY_SIDE[live.below]}`,
       }
     },
   )
@@ -201,6 +233,7 @@ function exploring(live, setup) {
     ...(sides.length > 1 ? [planes(live, setup, "Side by side", sides)] : []),
     ...sides.map((side) => planes(live, setup, `${side ? "Right" : "Left"} side`, [side])),
     ...(live.below === "field" ? fields(live, setup) : charts),
+    ...(live.below === "landscape" ? landscapes(live, setup) : []),
     ...(live.below === "steps" ? sides.flatMap((side) => energy(live, setup, side)) : []),
   ]
 }
