@@ -13,7 +13,7 @@ export function showHeadings(page, cards, menus) {
   const [left, right] = menus
   setText(one(page, "#about-update"), right.note || left.note || "")
   return menus.map(({ options, value, caption = "" }, side) => {
-    setText(one(cards[side], ".difference"), caption)
+    setText(one(cards[side], ".difference"), caption.replaceAll(" = ", "\u00a0=\u00a0"))
     return [new Map(options).get(`${value}`), caption].filter(Boolean).join(", ")
   })
 }
