@@ -16,6 +16,7 @@ from sampler.frontend import MAX_FILE_BYTES, READY, LiveSampler
 from sampler.tables.formatting import number
 
 IDLE_MS = 300  # Between two questions, while nothing moves.
+_FLOWING_MS = 200  # The browser plays the draws in between. Faster numbers could not be read.
 _LOOKS_IN_A_FRAME = 3  # While the first draws of new settings are about to come.
 
 
@@ -82,6 +83,7 @@ class Replies:
                 "minutes": round(sampler.warmup_seconds / 60),
                 "seeking": sampler.is_seeking,
                 "stopped": sampler.is_at_stop,
+                "flowing": sampler.is_flowing,
             }
             if sampler.scene and self._is_new("scene", sampler.scene):
                 reply["scene"] = describe_scene(sampler.scene)
@@ -104,4 +106,6 @@ class Replies:
                 reply["iterations"] = number(min(left.tally.iterations, right.tally.iterations))
             if sampler.phase == READY and sampler.playing and not right.tally.iterations:
                 return soon
+            if sampler.is_flowing:
+                return max(ROOM.frame_ms, _FLOWING_MS)
             return ROOM.frame_ms if sampler.is_moving or has_news else IDLE_MS

@@ -1,6 +1,6 @@
 """One visitor's conversation with the server.
 
-The browser asks for a frame when it has drawn the one before, and sends what the user did along
+The browser asks for a frame when the one before has come, and sends what the user did along
 with the question. So frames never queue, and a hidden or closed tab lets its sampler rest.
 """
 

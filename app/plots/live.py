@@ -49,11 +49,13 @@ def _scatter(side: int, ranges: dict[str, Any], shared: dict[str, Any]) -> Any:
     plot.xaxis.ticker, plot.yaxis.ticker = shared["x_ticker"], shared["y_ticker"]
     plot.yaxis.major_label_orientation = "parallel"
     plot.xaxis.name, plot.yaxis.name = f"x_axis{side}", f"y_axis{side}"
-    plot.image_url("url", "x", "y", "w", "h", anchor="bottom_left", source=shared["density"])
+    # On the screen, web/explore/backdrop.js paints the four renderers that have names.
+    picture = {"anchor": "bottom_left", "source": shared["density"], "name": f"contours{side}"}
+    plot.image_url("url", "x", "y", "w", "h", **picture)
     plot.multi_line("xs", "ys", color=INK, alpha=0.3, source=shared["barriers"])
     landings = _source(f"landings{side}", "x", "y")
     hollow = {"fill_color": None, "line_color": PROBES, "line_alpha": 0.6}
-    plot.scatter("x", "y", marker="circle", size=6, source=landings, **hollow)
+    plot.scatter("x", "y", marker="circle", size=6, source=landings, name=f"rings{side}", **hollow)
     colours = [*MOVES, *SECTORS]  # A point gives its colour as a place in this list.
     palette = LinearColorMapper(palette=colours, low=-0.5, high=len(colours) - 0.5)
     plot.scatter(
@@ -63,13 +65,12 @@ def _scatter(side: int, ranges: dict[str, Any], shared: dict[str, Any]) -> Any:
         size=2.4,
         fill_color={"field": "colour", "transform": palette},
         line_color=None,
-        source=_source(f"points{side}", "x", "y", "colour"),
+        source=_source(f"points{side}", "x", "y", "colour", "iteration"),
         name=f"cloud{side}",
     )
     failures = _source(f"failures{side}", "x", "y")
-    plot.scatter(
-        "x", "y", marker="square", size=6, source=failures, color=FAILED, line_color="white"
-    )
+    solid = {"color": FAILED, "line_color": "white"}
+    plot.scatter("x", "y", marker="square", size=6, source=failures, name=f"failed{side}", **solid)
     paths = _source(f"paths{side}", "xs", "ys", "colour", "width", "dash")
     plot.multi_line("xs", "ys", color="colour", line_width="width", line_dash="dash", source=paths)
     marks = _source(f"marks{side}", "x", "y", "marker", "size", "fill", "colour")

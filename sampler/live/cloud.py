@@ -38,11 +38,11 @@ class Latest:
 
     def __init__(self, capacity: int, width: int) -> None:
         self._capacity = capacity
-        self._rows = np.empty((0, width), np.float32)
+        self._rows = np.empty((0, width))
         self.total = 0
 
     def add(self, rows: Array) -> None:
-        self._rows = np.concatenate([self._rows, rows], dtype=np.float32)[-self._capacity :]
+        self._rows = np.concatenate([self._rows, rows])[-self._capacity :]
         self.total += len(rows)
 
     def since(self, seen: int) -> Array:
@@ -57,9 +57,9 @@ class Cloud:
         self._lows, highs = np.transpose([axis.range for axis in settings.target.plane(plane).axes])
         self._bin_widths = (highs - self._lows) / HISTOGRAM_BINS
         self._counts = np.zeros((2, HISTOGRAM_BINS + 2))  # The end bins hold what lies outside.
-        self._iterations = self._outside = 0
+        self.iterations = self._outside = 0
         self.reach = _RANGES_DRAWN * float(np.abs([self._lows, highs]).max())
-        self.points = Latest(CLOUD_POINTS, 4)  # x, y, move and sector.
+        self.points = Latest(CLOUD_POINTS, 5)  # x, y, move, sector and iteration.
         self.landings = Latest(LANDINGS, 2)
         self.failures = Latest(FAILURES, 2)  # The draws from which unstable trajectories set out.
         self._marks_failures = settings.target.defaults.may_need_halving
@@ -67,7 +67,7 @@ class Cloud:
     def add(self, block: Block, most_points: int) -> None:
         self._add_to_histograms(block.records)
         self._add_points(block.records, most_points)
-        self._iterations += len(block.records)
+        self.iterations += len(block.records)
         if self._marks_failures:
             failed = block.records[block.records[:, UNSTABLE] > 0]
             self.failures.add(pulled_in(_at_most(failed[:, _PLANE], most_points), self.reach))
@@ -87,8 +87,9 @@ class Cloud:
             counts += np.bincount(column, minlength=len(counts))
 
     def _add_points(self, records: Array, most_points: int) -> None:
-        first_kept = -self._iterations % self._thin  # The thinning goes on from the last block.
-        shown = _at_most(records[first_kept :: self._thin], most_points)
+        first_kept = -self.iterations % self._thin  # The thinning goes on from the last block.
+        rows = _at_most(np.arange(first_kept, len(records), self._thin), most_points)
+        shown = records[rows]
         x, y = shown[:, PLANE_X], shown[:, PLANE_Y]
         moved = np.where(shown[:, HMC_ACCEPTED] > 0, BY_HMC, STAYED)
         move = np.where(shown[:, JUMPS_ACCEPTED] > 0, BY_JUMP, moved)
@@ -96,13 +97,14 @@ class Cloud:
             sector = self._sectors.colours(x, y, shown[:, SECTOR])
         else:
             sector = np.zeros(len(x))
-        self.points.add(np.column_stack([pulled_in(shown[:, _PLANE], self.reach), move, sector]))
+        places = pulled_in(shown[:, _PLANE], self.reach)
+        self.points.add(np.column_stack([places, move, sector, self.iterations + 1 + rows]))
 
     @property
     def share_outside(self) -> float | None:
         """Of all draws, those beyond the axes' ranges."""
-        return self._outside / self._iterations if self._iterations else None
+        return self._outside / self.iterations if self.iterations else None
 
     def densities(self) -> Array:
         """The histograms of x and of y, each over its range."""
-        return self._counts[:, 1:-1] / (max(self._iterations, 1) * self._bin_widths[:, None])
+        return self._counts[:, 1:-1] / (max(self.iterations, 1) * self._bin_widths[:, None])

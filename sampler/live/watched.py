@@ -26,10 +26,13 @@ _FEWEST_POINTS = 15  # A block may add so many, however soon it follows the last
 _TIMED_SECONDS = 0.005  # A block this long costs far more than the call that makes it.
 
 # An analysis is most of a frame's cost. So it is made anew on every twentieth look, and earlier
-# only if there is news and the budget, which all chains share, allows.
+# only as far as two budgets allow, which all chains share. That for news is kept apart, so that
+# the routine of a full room cannot use it up.
 _LOOKS_BETWEEN_ANALYSES = 20
+_LOOKS_BETWEEN_ROUTINE_ANALYSES = 2
 _GROWTH_THAT_IS_NEWS = 1.25
 _EARLY_ANALYSES = Budget(share=0.1)
+_ROUTINE_ANALYSES = Budget(share=0.03)
 
 
 class WatchedChain:
@@ -118,7 +121,9 @@ class WatchedChain:
             self._looks_since_analysis += 1
             counts = counts_of(self.settings, [self.tally])
             if self._needs_analysis(counts.crossings):
-                self._analyse()
+                self._analyse(_EARLY_ANALYSES)
+            elif self._is_routine_due():
+                self._analyse(_ROUTINE_ANALYSES)
             self._summary = Result(self.analysis, **counts)
         return self._summary
 
@@ -146,9 +151,13 @@ class WatchedChain:
         is_misquoted = crossings != quoted and quoted < rules.CROSSINGS.limit
         return (has_grown or is_misquoted) and not _EARLY_ANALYSES.is_spent
 
-    def _analyse(self) -> None:
+    def _is_routine_due(self) -> bool:
+        is_time = self._looks_since_analysis >= _LOOKS_BETWEEN_ROUTINE_ANALYSES
+        return is_time and not _ROUTINE_ANALYSES.is_spent
+
+    def _analyse(self, budget: Budget) -> None:
         tallies = [self.tally]
-        with _EARLY_ANALYSES.spending():
+        with budget.spending():
             self._assessment = assess_chains(self.settings, tallies)
             self.analysis = summary_of(self.settings, tallies, self._assessment, all_levels=False)
         self.analysis["samples_per_cpu_second"] = samples_per_cpu_second(self.analysis, tallies)

@@ -196,6 +196,7 @@ class Status(TypedDict):
     minutes: int
     seeking: bool  # The chains run to the next crossing.
     stopped: bool  # They have made the iterations of "Stop after".
+    flowing: bool  # Draws keep coming, and are to be played out evenly.
 
 
 class MoveView(TypedDict):
@@ -219,7 +220,10 @@ class Correlogram(TypedDict):
 
 class Plane(TypedDict):
     fresh: bool  # These points replace those that the browser has.
-    points: Packed  # Rows of x, y, the move that led there, and the sector.
+    first: int  # The iteration of the first point.
+    last: int  # That of the chain's latest draw.
+    #: Rows of x, y, the move that led there, the sector, and the iterations since `first`.
+    points: Packed
     landings: Packed
     failures: Packed  # The draws from which unstable trajectories set out.
     histograms: list[Packed]

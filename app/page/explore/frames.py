@@ -153,9 +153,14 @@ class SideFrames:
         self._cloud = cloud
         self._seen = cloud.points.total, cloud.landings.total, cloud.failures.total
         moves = shown_moves(chain.moves)
+        points = cloud.points.since(seen_points).copy()
+        first = int(points[0, -1]) if len(points) else cloud.iterations
+        points[:, -1] -= first  # A 32-bit float cannot count the iterations of a long run.
         return {
             "fresh": fresh,
-            "points": packed(cloud.points.since(seen_points)),
+            "first": first,
+            "last": cloud.iterations,
+            "points": packed(points),
             "landings": packed(cloud.landings.since(seen_landings)),
             "failures": packed(cloud.failures.since(seen_failures)),
             "histograms": [packed(densities) for densities in cloud.densities()],

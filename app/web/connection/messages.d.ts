@@ -208,6 +208,7 @@ export interface Status {
   minutes: number
   seeking: boolean
   stopped: boolean
+  flowing: boolean
 }
 
 export interface MoveView {
@@ -231,6 +232,8 @@ export interface Correlogram {
 
 export interface Plane {
   fresh: boolean
+  first: number
+  last: number
   points: Packed
   landings: Packed
   failures: Packed

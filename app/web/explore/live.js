@@ -1,5 +1,6 @@
 // The Explore and Correlators tabs: which plots are wanted, and where each part of a frame goes.
 
+import { Answers } from "./answers.js"
 import {
   runningTitles,
   showCorrelators,
@@ -15,6 +16,7 @@ import { LandscapePanel } from "./landscape.js"
 import { correlatorKeys, keyElement, passingKeys, planeKeys } from "./legends.js"
 import { showPhysics } from "./physics.js"
 import { Planes, wheelScrolls } from "./planes.js"
+import { Player } from "./player.js"
 import { drawPortrait, portraitTitle } from "./portraits.js"
 import { showSteps } from "./steps.js"
 import { VerdictBox } from "./verdict.js"
@@ -75,6 +77,11 @@ export class LiveView {
   sides = []
   iterations = "" // Their number, with its noun.
   hasExactCorrelator = false
+  answers = new Answers()
+  player = new Player(this.answers, {
+    show: ({ sides, iterations }) => this.#showSides(sides, iterations),
+    reveal: (iteration) => this.planes?.reveal(iteration),
+  })
 
   /** @param {HTMLElement} page @param {Connection} connection */
   constructor(page, connection) {
@@ -219,7 +226,7 @@ export class LiveView {
       this.stepping = reply.asks_for_panel && isTraced(this.setup?.page.pace ?? "full")
     }
     if (reply.status) this.#showStatus(reply.status)
-    if (reply.sides) this.#showSides(reply.sides, reply.iterations ?? "")
+    this.answers.receive(reply)
     if (reply.status) this.#showStop(reply.status.stopped)
   }
 
@@ -227,7 +234,7 @@ export class LiveView {
   #showStop(stopped) {
     for (const note of all(this.page, ".stopped")) {
       note.hidden = !stopped
-      if (stopped) setText(note, `Stopped after ${this.iterations}`)
+      if (stopped) setText(note, `Stopped at ${this.setup?.page.stop?.toLocaleString("en")}`)
     }
   }
 

@@ -1,5 +1,6 @@
 // The two scatter plots with their marginals, and the drawing of a single step.
 
+import { Backdrop } from "./backdrop.js"
 import { toTable, unpack, unpackColumns } from "../connection/columns.js"
 import { one } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
@@ -8,6 +9,7 @@ import { Staging, stepTiming } from "./staging.js"
 /** @import { MoveView, Pair, Plane, SceneView, SetupView } from "../connection/messages.d.ts" */
 
 const BY_HMC = 1
+const ITERATION = 4 // The column of a point that holds it.
 const SECOND_CLICK_MS = 350
 const FURTHEST_OUT = 3 // Zoom factors.
 const FURTHEST_IN = 1000
@@ -61,7 +63,7 @@ export function wheelScrolls(page) {
 
 export class Planes {
   /** @type {number[][][]} */
-  clouds = [[], []].map(() => [[], [], [], []])
+  clouds = [[], []].map(() => [[], [], [], [], []])
   /** @type {number[][][]} */
   landings = [[], []].map(() => [[], []])
   /** @type {number[][][]} */
@@ -85,6 +87,7 @@ export class Planes {
     )
     this.find = embedPlots(json, targets)
     this.cards = cards
+    this.backdrops = cards.map((card, side) => new Backdrop(one(card, ".scatter"), this.find, side))
     cards.forEach((card, side) => this.#listen(one(card, ".scatter"), side, onPlace))
   }
 
@@ -183,6 +186,8 @@ export class Planes {
     for (const side of [0, 1]) {
       this.showSide(side, {
         fresh: true,
+        first: 0,
+        last: 0,
         points: "",
         landings: "",
         failures: "",
@@ -200,6 +205,11 @@ export class Planes {
     if (colour === this.look.colour && probes === this.look.probes) return
     this.look = { colour, probes }
     for (const side of [0, 1]) this.#drawCloud(side)
+  }
+
+  /** The points that have come are drawn only up to this iteration. @param {number} iteration */
+  reveal(iteration) {
+    for (const backdrop of this.backdrops) backdrop.reveal(iteration)
   }
 
   /** @param {number} side @param {Plane} frame */
@@ -240,6 +250,7 @@ export class Planes {
     const { capacity, strip } = this.scene
     const added = unpackColumns(frame[name], columns.length)
     if (strip) added[1] = added[1].map(() => STRIP_SHARE * this.extent * (2 * Math.random() - 1))
+    if (name === "points") added[ITERATION] = added[ITERATION].map((later) => frame.first + later)
     return columns.map((kept, i) =>
       (frame.fresh ? added[i] : kept.concat(added[i])).slice(-capacity[name])
     )
@@ -247,14 +258,14 @@ export class Planes {
 
   /** @param {number} side */
   #drawCloud(side, faded = this.faded) {
-    const [x, y, move, sector] = this.clouds[side]
+    const [x, y, move, sector, iteration] = this.clouds[side]
     /** @type {Record<string, () => number[]>} */
     const colour = {
       move: () => move,
       sector: () => sector.map((n) => n + FIRST_SECTOR_COLOUR),
       plain: () => x.map(() => BY_HMC),
     }
-    this.find(`points${side}`).data = { x, y, colour: colour[this.look.colour]() }
+    this.find(`points${side}`).data = { x, y, colour: colour[this.look.colour](), iteration }
     const landed = this.look.probes ? this.landings[side] : [[], []]
     this.find(`landings${side}`).data = { x: landed[0], y: landed[1] }
     const [failedX, failedY] = this.failures[side]

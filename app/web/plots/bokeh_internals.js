@@ -64,6 +64,37 @@ export async function drawnAsSvg(views, roots) {
 }
 
 /**
+ * Bokeh's public callbacks are made from source text, and cannot reach our objects.
+ * @param {BokehModel} model
+ * @param {string[]} names Of its properties.
+ * @param {() => void} listener
+ */
+export function onChange(model, names, listener) {
+  for (const name of names) model.properties[name].change.connect(listener)
+}
+
+/**
+ * Until then, reading the size of its frame is an error.
+ * @param {BokehModel} plot
+ */
+export function isLaidOut(plot) {
+  return !plot.properties.inner_width.is_unset
+}
+
+/**
+ * An invisible renderer still indexes its data and repaints its plot. As a tag it does neither, and
+ * stays in the document.
+ * @param {BokehModel} plot
+ * @param {BokehModel[]} renderers
+ */
+export function setAside(plot, renderers) {
+  const others = plot.renderers.filter((/** @type {BokehModel} */ each) =>
+    !renderers.includes(each)
+  )
+  plot.setv({ tags: renderers, renderers: others })
+}
+
+/**
  * Panel does not tell a component when its websocket closes.
  * @param {() => void} listener
  */
