@@ -5,11 +5,13 @@ The case `draws` checks that every model gives the same draws, bit for bit, with
 core, so that a machine whose speed drifts slows them alike.
 """
 
+import contextlib
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -94,13 +96,13 @@ from scripts.serving import serving
 async def watch(server):
     visitor, process = Visitor(server.url), psutil.Process(server.process.pid)
     watching = asyncio.create_task(visitor.watch(600))
-    async def after(frames):
-        while len(visitor.frames) < frames:
+    async def after(iterations):
+        while (count := int(visitor.latest.get("iterations", "0").replace(",", ""))) < iterations:
             await asyncio.sleep(0.5)
-        return len(visitor.frames), sum(process.cpu_times()[:2])
-    (first, began), (last, ended) = await after(200), await after(600)
+        return count, sum(process.cpu_times()[:2])
+    (first, began), (last, ended) = await after(5000), await after(15000)
     watching.cancel()
-    print(json.dumps({{"frames": (last - first) / (ended - began)}}))
+    print(json.dumps({{"iterations": (last - first) / (ended - began)}}))
 with serving(cwd=os.getcwd()) as server:
     asyncio.run(watch(server))
 """
@@ -142,7 +144,7 @@ def cases() -> dict[str, Case]:
             _RUN, winding, only_now={"update": "radial", "sigma_r": 0}, against_itself=True
         ),
         "tune": Case(_TUNE, honeycomb, ("tunings",), turns=1),
-        "frame": Case(_FRAMES, {}, ("frames",), turns=1),
+        "frame": Case(_FRAMES, {}, turns=1),
         "help": Case(_HELP, {}, ("calls",)),
         **{
             f"first-{model}": Case(_FIRST_START, {"model": model}, ("starts",), turns=1)
@@ -201,6 +203,14 @@ def _compare_draws(names: list[str], old: Path) -> bool:
     return all(outcomes)
 
 
+@contextlib.contextmanager
+def unpacked_release() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "app", "sampler"], cwd=ROOT)
+        subprocess.run(["tar", "-xC", folder], input=archive, check=True)
+        yield Path(folder)
+
+
 def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     known = cases()
@@ -210,15 +220,13 @@ def main() -> None:
     unknown = set(asked) - {"draws", *known, *(f"draws-{name}" for name in drawn)}
     if unknown:
         sys.exit(f"There is no case {min(unknown)}.")
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "app", "sampler"], cwd=ROOT)
-        subprocess.run(["tar", "-xC", old], input=archive, check=True)
-        if drawn and not _compare_draws(drawn, Path(old)):
+    with unpacked_release() as old:
+        if drawn and not _compare_draws(drawn, old):
             sys.exit("The draws differ from those of the release.")
         if timed:
             print_heads(["Case", "Per CPU second", RELEASE, "Now", "Ratio"])
         for name in timed:
-            _compare(name, known[name], Path(old))
+            _compare(name, known[name], old)
 
 
 if __name__ == "__main__":

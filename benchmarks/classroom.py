@@ -90,7 +90,7 @@ async def typists(
 
 
 async def formulas() -> None:
-    heads = ["Others' frames a second", "Their longest gap, s"]
+    heads = ["Others' answers a second", "Their longest gap, s"]
     heads += ["Got new contours", "After, s: median", "Last"]
     print_heads([f"{TYPISTS} visitors, beside {ONLOOKERS} others", *heads])
     for name, action, pause in (
@@ -132,7 +132,7 @@ async def main() -> None:
         await study(server.url, psutil.Process(server.process.pid))
     if study is endurance:
         return
-    heads = "All running after, s", "Frames a second: least", "Median", "Iterations a second"
+    heads = "All running after, s", "Answers a second: least", "Median", "Iterations a second"
     print_heads([f"{VISITORS} visitors", *heads])
     for name, query, heavy in (
         ("default page", "", False),

@@ -1,4 +1,4 @@
-"""The page in Chromium without a GPU: start-up, frame rate, a frame's cost, and slider lag."""
+"""The page in Chromium without a GPU: start-up, frame rate, the server's load, and slider lag."""
 
 import os
 import statistics
@@ -11,10 +11,11 @@ from playwright.sync_api import Browser, Page
 from benchmarks.timing import print_heads, print_row
 from sampler.parallel.precompile import compile_all
 from scripts.chromium import open_browser
-from scripts.serving import frames_drawn, new_tab, serving
+from scripts.serving import new_tab, serving
 
 _RUNNING = "#status:text-matches('^[1-9]')"
 _WATCH_SECONDS = 6
+_FILLING_MS = 11_000  # At the default pace, the clouds are full by then.
 # From the input to the painted frame that holds the first draws under the new value.
 _LAG = """async (slider, change) => {
     const status = slider.getRootNode().querySelector("#status")
@@ -26,6 +27,22 @@ _LAG = """async (slider, change) => {
     while (!(0 < count() && count() < before)) await painted()
     await painted()
     return (performance.now() - began) / 1000
+}"""
+# Counts the browser's frames in which the right side's points were painted. The release has no
+# canvas of its own for them, and paints once for each answer, as do the correlators.
+_PAINTED_FRAMES = """async (page, seconds) => {
+    const canvas = [...page.querySelectorAll(".backdrop")].findLast((each) => each.offsetWidth)
+    const context = canvas?.getContext("2d")
+    const moments = new Set()
+    if (context) context.fillRect = (...box) => {
+        moments.add(document.timeline.currentTime)
+        CanvasRenderingContext2D.prototype.fillRect.apply(context, box)
+    }
+    const [answers, began] = [+page.dataset.frames, performance.now()]
+    await new Promise((resume) => setTimeout(resume, 1000 * seconds))
+    delete context?.fillRect
+    const frames = context ? moments.size : page.dataset.frames - answers
+    return 1000 * frames / (performance.now() - began)
 }"""
 
 
@@ -43,22 +60,35 @@ def start_up(browser: Browser) -> None:
 
 
 def _serving_seconds(server: psutil.Process) -> float:
-    """The CPU time of the thread that makes the frames. At a brisk pace it samples, too."""
+    """The CPU time of the thread that answers."""
     (main,) = (thread for thread in server.threads() if thread.id == server.pid)
     return main.user_time + main.system_time
 
 
-def _lags(tab: Page, *sliders: str) -> str:
+def open_with_full_clouds(browser: Browser, url: str) -> Page:
+    tab = new_tab(browser)
+    tab.goto(url)
+    tab.locator(_RUNNING).wait_for()
+    tab.wait_for_timeout(_FILLING_MS)
+    return tab
+
+
+def frames_a_second(tab: Page) -> float:
+    return tab.locator(".page").evaluate(_PAINTED_FRAMES, _WATCH_SECONDS)
+
+
+def slider_lags(tab: Page, *sliders: str) -> list[float]:
+    """In seconds."""
     lags = []
     for name in sliders:
         for change in (-12, 5, -9, 16):
             tab.wait_for_timeout(900)
             lags.append(tab.locator(f"[data-slider={name}] [type=range]").evaluate(_LAG, change))
-    return f"{statistics.median(lags):.2f} ({max(lags):.2f})"
+    return lags
 
 
 def running(browser: Browser) -> None:
-    heads = "Frames a second", "Server's ms per frame", "Lag of σ_R and N_MD, s", "Lag of β, s"
+    heads = "Frames a second", "Serving, % of a core", "Lag of σ_R and N_MD, s", "Lag of β, s"
     print_heads(["Page", *heads])
     with serving() as server:
         process = psutil.Process(server.process.pid)
@@ -70,17 +100,13 @@ def running(browser: Browser) -> None:
             "perylene, full speed": "model=perylene&pace=full",
             "correlator preset": "preset=correlator",
         }.items():
-            tab = new_tab(browser)
-            tab.goto(f"{server.url}?{query}")
-            tab.locator(_RUNNING).wait_for()
-            tab.wait_for_timeout(10_000)  # Until the clouds are full.
-            frames, seconds = -frames_drawn(tab), -_serving_seconds(process)
-            tab.wait_for_timeout(1000 * _WATCH_SECONDS)
-            frames, seconds = frames + frames_drawn(tab), seconds + _serving_seconds(process)
-            costs = frames / _WATCH_SECONDS, 1000 * seconds / frames
-            lags = _lags(tab, "parameter", "n_md"), _lags(tab, "coupling")
-            print_row(name, *(f"{cost:.1f}" for cost in costs), *lags)
-            tab.close()
+            with open_with_full_clouds(browser, f"{server.url}?{query}") as tab:
+                began = _serving_seconds(process)
+                frames = frames_a_second(tab)
+                load = 100 * (_serving_seconds(process) - began) / _WATCH_SECONDS
+                lags = slider_lags(tab, "parameter", "n_md"), slider_lags(tab, "coupling")
+            texts = [f"{statistics.median(each):.2f} ({max(each):.2f})" for each in lags]
+            print_row(name, f"{frames:.1f}", f"{load:.1f}", *texts)
 
 
 if __name__ == "__main__":

@@ -72,7 +72,9 @@ class Hubbard(Target):
     name: str
     system: System
 
-    latex = r"\frac{N_t}{2 U \beta} \sum_{x,t} \phi_{xt}^2 - 2 \, \ln \, \left|\text{det} \, M\right|"
+    latex = (
+        r"\frac{N_t}{2 U \beta} \sum_{x,t} \phi_{xt}^2 - 2 \, \ln \, \left|\text{det} \, M\right|"
+    )
 
     def __post_init__(self) -> None:
         system = self.system
