@@ -46,6 +46,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.check
 	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.smoothness
 	$(BIN)/python -m benchmarks.classroom
 
 verdict: .venv/.dev

@@ -15,7 +15,7 @@ from app.plots.style import PALETTE
 from sampler.frontend import MAX_FILE_BYTES, READY, LiveSampler
 from sampler.tables.formatting import number
 
-IDLE_MS = 300  # Between two questions, while nothing moves.
+IDLE_MS = 1000  # Between two questions, while nothing moves.
 _FLOWING_MS = 200  # The browser plays the draws in between. Faster numbers could not be read.
 _LOOKS_IN_A_FRAME = 3  # While the first draws of new settings are about to come.
 

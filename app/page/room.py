@@ -12,6 +12,7 @@ from app.page.learn.lessons import BUILT_IN, Lesson, read_lessons
 from app.seats import USUAL_SEATS
 
 _FRAME_MS = 50
+_PATIENCE_SECONDS = 0.04  # All visitors share it, since nobody else is answered meanwhile.
 _MS_PER_VISITOR = 4.0  # With a full room, frames slow down rather than queue up.
 
 
@@ -59,6 +60,11 @@ class Room:
     @property
     def frame_ms(self) -> int:
         return max(_FRAME_MS, round(_MS_PER_VISITOR * len(self._guests)))
+
+    @property
+    def patience_seconds(self) -> float:
+        """How long an answer may wait for the draws of new settings. That saves a second one."""
+        return _PATIENCE_SECONDS / max(len(self._guests), 1)
 
 
 ROOM = Room()

@@ -42,6 +42,7 @@ from sampler.schema.kinds import Number
 from sampler.schema.table import FIELDS
 
 _FULL_ROOM_MS = 5000  # Between two tries for a seat.
+_PROGRESS_MS = 300  # Between two looks at a running job.
 
 
 def _experiment_values(lesson: str, number: Any) -> dict[str, Any]:
@@ -93,7 +94,10 @@ class Visit:
         own_name = self._own_model.name if self._own_model else None
         self._replies.add_page(reply, self._setup, own_name, groups)
         self._replies.add_jobs(reply, self._workbench)
-        reply["wait"] = self._replies.add_frame(reply, self._sampler, groups) if groups else IDLE_MS
+        if groups and message.get("actions"):
+            self._sampler.wait_for_draws(ROOM.patience_seconds)
+        wait = self._replies.add_frame(reply, self._sampler, groups) if groups else IDLE_MS
+        reply["wait"] = min(wait, _PROGRESS_MS) if reply["progress"] else wait
         return reply
 
     def _act(self, name: str, arguments: list[Any]) -> None:

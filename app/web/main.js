@@ -164,8 +164,9 @@ export function render({ model, el }, markup) {
     if (reply.setup) {
       setup = reply.setup
       isShown = false
+      const groups = `${live.groups}`
       showSetup()
-      reply.wait = 0
+      if (groups !== `${live.groups}`) reply.wait = 0 // Other plots have come into sight.
     }
     if (!setup) return
     if (!isShown && !connection.isBehind) { // Or a slider in motion would jump back.

@@ -64,12 +64,16 @@ class Pacing:
         if interrupts:
             self._mode = _Mode.PLAYING if playing else _Mode.PAUSED
             self._goal = self._queued_steps = 0
-            self._paid_until = now - 1 / pace  # The first iteration comes at once.
+            self._set_out(now)
         return interrupts
 
     def go_on(self, now: float) -> None:
         self.stop = math.inf
-        self._paid_until = now - 1 / self.pace
+        self._set_out(now)
+
+    def _set_out(self, now: float) -> None:
+        """The first iterations come at once."""
+        self._paid_until = now - max(1 / self.pace, _HEAD_START_SECONDS)
 
     def step(self) -> None:
         """One more traced iteration of paused chains. It ends a search."""

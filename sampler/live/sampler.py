@@ -104,6 +104,18 @@ class LiveSampler:
                 self._thread.start()
             yield
 
+    def wait_for_draws(self, seconds: float) -> None:
+        """Until playing chains have new ones under the latest settings, but no longer than this."""
+        with self.look():
+            before = dict(zip(self.chains, self._counts(), strict=True))
+
+            def have_come() -> bool:
+                grown = (each.tally.iterations > before.get(each, 0) for each in self.chains)
+                return self.is_current and all(grown)
+
+            if self.playing:
+                self._changed.wait_for(have_come, seconds)
+
     @property
     def is_current(self) -> bool:
         """Whether `chains`, `scene` and `phase` are those last asked for.
@@ -286,6 +298,7 @@ class LiveSampler:
             watched.add(block, to_stop)
             if order.traced or not self.playing or not to_stop:
                 watched.analyse_anew()
+            self._changed.notify()
 
     def _apply(self, wanted: _Configuration) -> None:
         if self._applied and wanted.starts_afresh_after(self._applied):

@@ -150,8 +150,8 @@ def test_whatever_came_before_the_chains_play_and_pause():
             chains.work(blocks=rng.randrange(4))
         before = max(chains.counts)
         pacing.play(True, 20, now=20.0)
-        chains.look(20.51)
-        assert chains.counts == [before + 11] * 2
+        chains.look(20.51)  # With the head start, that is 0.71 seconds.
+        assert chains.counts == [before + 14] * 2
         pacing.play(False, 20, now=21.0)
         chains.look(30.0)
-        assert chains.counts == [before + 11] * 2 and not chains.has_more
+        assert chains.counts == [before + 14] * 2 and not chains.has_more
