@@ -18,6 +18,7 @@ const COLOURS = {
 const LEAST_HEIGHT = 8 // Of the vertical axis. A chain seldom climbs higher above its well.
 const HIGHEST_PASS = 12 // The axis grows by at most this factor to show the top of a barrier.
 const HEADROOM = 1.25
+const ARC_PIECES = 40
 const OUT_OF_SIGHT = 1e4 // Pixels. Infinity is drawn so far away.
 
 /** @typedef {{label: string, ticks?: [number, string][]}} Abscissa */
@@ -52,6 +53,7 @@ export class Hills {
     const [places, actions, energies] = unpackColumns(view.ball, 3)
     this.ball = places.map((place, n) => ({ place, action: actions[n], energy: energies[n] }))
     this.isTrajectory = Number.isFinite(energies[0])
+    this.isCarried = new Set(view.curves).size > 1 // The ground moves under the ball.
     this.heights = this.#heights()
   }
 
@@ -81,9 +83,10 @@ export class Hills {
   draw(host, { width, height, type }, share) {
     const { view, ball, heights: [low, high] } = this
     const [start, end] = view.range
-    const levels = roundTicks(low + view.floor, high + view.floor, height / (3 * type))
+    const levels = roundTicks(low + view.floor, high + view.floor, height / (2.6 * type))
     const left = type * (0.7 + 0.6 * Math.max(2, ...levels.map(([, text]) => text.length)))
-    const box = { width: width - left - 0.4 * type, height: height - 1.7 * type }
+    const top = 0.9 * type // Room for the walls' labels.
+    const box = { width: width - left - 0.6 * type, height: height - top - 1.7 * type }
     /** @param {number} pixels */
     const near = (pixels) => +Math.max(-OUT_OF_SIGHT, Math.min(OUT_OF_SIGHT, pixels)).toFixed(1)
     /** @param {number} place */
@@ -98,17 +101,23 @@ export class Hills {
     const step = isOver ? (view.accepted ? ball.length - 1 : 0) : reached
     const { energy } = ball[isOver ? 0 : step]
     const isKicked = this.isTrajectory && share > 0
-    const inner = svgElement(
+    const terrain = svgElement(
       "svg",
-      { x: left, ...box },
+      box,
       ...(isKicked ? [this.#reach(scale, step, energy)] : []),
       ...this.#ground(scale, step),
       ...(isKicked ? this.#level(scale, energy) : []),
-      ...(this.isTrajectory ? this.#trail(scale, isOver ? ball.length : reached) : []),
-      ...this.#ballAndOutcome(scale, step, share),
     )
     host.setAttribute("viewBox", `0 0 ${width} ${height}`)
-    host.replaceChildren(inner, this.#axes(scale, left, levels))
+    host.replaceChildren(svgElement(
+      "g",
+      { transform: `translate(${left} ${top})` },
+      terrain,
+      this.#axes(scale, levels),
+      ...this.#infinities(scale, step),
+      ...(this.isTrajectory ? this.#trail(scale, isOver ? ball.length : reached) : []),
+      ...this.#ballAndOutcome(scale, step, share),
+    ))
   }
 
   /** @typedef {{x: (place: number) => number, y: (action: number) => number} & Size} Scale */
@@ -130,18 +139,28 @@ export class Hills {
   #ground({ x, y, width, height, type }, step) {
     const profile = this.#profile(step)
     const surface = `M${profile.map(([place, action]) => `${x(place)},${y(action)}`).join("L")}`
-    const nodes = [
+    return [
       svgElement("path", { d: `${surface}L${width},${height}H0Z`, fill: COLOURS.ground }),
       line(surface, COLOURS.surface, 0.13 * type),
     ]
+  }
+
+  /** A label over the middle of each wall. @param {Scale} scale @param {number} step */
+  #infinities({ x, type }, step) {
+    const profile = this.#profile(step)
+    const isWall = profile.map(([, action]) => action === Infinity)
+    const labels = []
     let labelled = -Infinity
-    for (const place of this.walls[Math.min(step, this.walls.length - 1)]) {
-      if (x(place) - labelled < 2 * type) continue
-      labelled = x(place)
-      const at = { x: labelled + 0.25 * type, y: 0.8 * type, "font-size": type }
-      nodes.push(svgElement("text", { ...at, fill: COLOURS.surface }, "∞"))
+    for (let first = 0; first < profile.length; first++) {
+      if (!isWall[first] || isWall[first - 1]) continue
+      const last = [...isWall, false].indexOf(false, first) - 1
+      const middle = (x(profile[first][0]) + x(profile[last][0])) / 2
+      if (middle - labelled < 1.2 * type) continue
+      labelled = middle
+      const at = { x: middle, y: -0.05 * type, "text-anchor": "middle", "font-size": 1.15 * type }
+      labels.push(svgElement("text", { ...at, fill: COLOURS.surface }, "∞"))
     }
-    return nodes
+    return labels
   }
 
   /** The ball's valley, filled up to its energy. @param {Scale} scale @param {number} step @param {number} energy */
@@ -164,54 +183,81 @@ export class Hills {
     ]
   }
 
+  /**
+   * Where a step left its mark. If the ground has moved since, that is on the horizontal axis.
+   * @param {Scale} scale
+   * @param {number} step
+   */
+  #footprint(scale, step) {
+    const [across, up] = this.#inSight(scale, step)
+    return [across, this.isCarried ? scale.height : up]
+  }
+
+  /** The ball at this step, or the nearest point of the edge. @param {Scale} scale @param {number} step */
+  #inSight({ x, y, width, height }, step) {
+    const { place, action } = this.ball[step]
+    return [Math.max(0, Math.min(width, x(place))), Math.max(0, Math.min(height, y(action)))]
+  }
+
   /** @param {Scale} scale @param {number} count */
-  #trail({ x, y, type }, count) {
-    return this.ball.slice(0, count).map(({ place, action }) =>
-      svgElement("circle", { cx: x(place), cy: y(action), r: 0.13 * type, fill: COLOURS.ink })
-    )
+  #trail(scale, count) {
+    return this.ball.slice(0, count).map((_, step) => {
+      const [cx, cy] = this.#footprint(scale, step)
+      return svgElement("circle", { cx, cy, r: 0.14 * scale.type, fill: COLOURS.ink })
+    })
+  }
+
+  /**
+   * A jump visits nothing on its way, so it is drawn as a flight over all that lies between.
+   * @param {Scale} scale
+   * @returns {(share: number) => number[]}
+   */
+  #flight(scale) {
+    const [from, to] = [0, this.ball.length - 1].map((step) => this.#inSight(scale, step))
+    const between = this.#profile(0)
+      .filter(([place]) => (scale.x(place) - from[0]) * (scale.x(place) - to[0]) < 0)
+      .map(([, action]) => scale.y(action))
+    const peak = Math.max(0, Math.min(from[1], to[1], ...between) - scale.type)
+    return (share) => {
+      const [ground, angle] = [share < 0.5 ? from[1] : to[1], Math.PI * share]
+      const across = from[0] + ((to[0] - from[0]) * (1 - Math.cos(angle))) / 2
+      return [across, ground + (peak - ground) * Math.sin(angle)]
+    }
   }
 
   /** @param {Scale} scale @param {number} step @param {number} share */
-  #ballAndOutcome({ x, y, width, type }, step, share) {
+  #ballAndOutcome(scale, step, share) {
     const { ball, view: { accepted } } = this
+    const { type } = scale
     const radius = 0.45 * type
-    /** What lies out of sight is shown at the edge. @param {number} n */
-    const at = (n) => [
-      Math.max(0, Math.min(width, x(ball[n].place))),
-      Math.max(0, y(ball[n].action)),
-    ]
     /** @param {number[]} point @param {string} fill @param {string} stroke */
     const disc = ([cx, cy], fill, stroke, r = radius) =>
       svgElement("circle", { cx, cy, r, fill, stroke, "stroke-width": 0.11 * type })
-    const [from, to] = [at(0), at(ball.length - 1)]
     const nodes = []
-    let now = at(step)
-    if (accepted !== null && !this.isTrajectory) { // A jump passes over whatever lies between.
-      const rise = Math.max(0, Math.min(from[1], to[1]) - 1.3 * type)
-      /** @param {number} t */
-      const flight = (t) => [
-        from[0] + t * (to[0] - from[0]),
-        from[1] + t * (to[1] - from[1]) - 4 * t * (1 - t) * rise,
-      ]
-      const arc = Array.from({ length: 31 }, (_, n) => flight((share * n) / 30))
+    let now = this.#inSight(scale, step)
+    if (accepted !== null && !this.isTrajectory) {
+      const flight = this.#flight(scale)
+      const arc = Array.from({ length: ARC_PIECES + 1 }, (_, n) => flight((share * n) / ARC_PIECES))
       nodes.push(line(`M${arc.join("L")}`, COLOURS.jump, 0.13 * type, "2 3"))
       if (share < 1) now = flight(share)
     }
-    if (accepted !== null) nodes.push(disc(from, "white", COLOURS.ink, 0.7 * radius))
-    if (accepted === false && share === 1) {
-      const [across, up] = [
-        Math.min(Math.max(to[0], radius), width - radius),
-        Math.max(to[1], radius),
-      ]
-      const arms = `m${-radius},${-radius}l${2 * radius},${2 * radius}m0,${-2 * radius}`
-      const d = `M${across},${up}${arms}l${-2 * radius},${2 * radius}`
-      nodes.push(line(d, COLOURS.rejected, 0.18 * type))
+    if (accepted !== null) {
+      nodes.push(disc(this.#footprint(scale, 0), "white", COLOURS.ink, 0.7 * radius))
     }
-    return [...nodes, disc(now, COLOURS.ball, "white")]
+    nodes.push(disc(now, COLOURS.ball, "white"))
+    if (accepted === false && share === 1) {
+      const [across, up] = this.#inSight(scale, ball.length - 1)
+      const arm = 0.8 * radius
+      const strokes = [arm, -arm].map((rise) =>
+        `M${across - arm},${up - rise}l${2 * arm},${2 * rise}`
+      )
+      nodes.push(line(strokes.join(""), COLOURS.rejected, 0.18 * type))
+    }
+    return nodes
   }
 
-  /** @param {Scale} scale @param {number} left @param {[number, string][]} levels */
-  #axes({ x, y, width, height, type }, left, levels) {
+  /** @param {Scale} scale @param {[number, string][]} levels */
+  #axes({ x, y, width, height, type }, levels) {
     const { view: { range, floor }, abscissa: { label, ticks } } = this
     /** @param {string} text @param {number} x @param {number} y @param {string} anchor */
     const lettered = (text, x, y, anchor) =>
@@ -227,7 +273,7 @@ export class Hills {
     const row = height + 1.35 * type
     return svgElement(
       "g",
-      { transform: `translate(${left})`, "font-size": 0.92 * type, fill: COLOURS.muted },
+      { "font-size": 0.92 * type, fill: COLOURS.muted },
       line(`M0,0V${height}H${width}${marks.join("")}`, COLOURS.muted, 1),
       ...places.map(([place, text]) => lettered(text, x(place), row, "middle")),
       ...heights.map(([level, text]) => lettered(text, -6, y(level - floor) + 0.32 * type, "end")),

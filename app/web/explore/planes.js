@@ -287,7 +287,6 @@ export class Planes {
    * @param {number} jumpShare The same of a tempered one.
    */
   #drawMoves(side, moves, position, hmcShare, jumpShare) {
-    this.cards[side].classList.toggle("jumping", hmcShare === 0)
     /** @type {unknown[][]} Rows of xs, ys, colour, width and dash. */
     const paths = []
     /** @type {unknown[][]} Rows of x, y, marker, size, fill and colour. */

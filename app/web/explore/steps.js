@@ -4,8 +4,17 @@ import { element } from "../frame/dom.js"
 import { energyChart } from "./energy.js"
 /** @import { MoveView } from "../connection/messages.d.ts" */
 
+const NO_ENERGIES =
+  "No energies are plotted for a trajectory that diverged, or for the harmonic integrator."
+
+/** @type {WeakMap<HTMLElement, string>} */
+const shownPaths = new WeakMap()
+
 /** @param {HTMLElement} host @param {MoveView[]} moves */
 export function showSteps(host, moves) {
+  const paths = moves.map((move) => move.path).join()
+  if (shownPaths.get(host) === paths) return
+  shownPaths.set(host, paths)
   const rows = moves.map((move) =>
     element(
       "div",
@@ -25,6 +34,9 @@ export function showSteps(host, moves) {
     {},
     "Press Step, or choose one of the two slowest paces, to see each proposal and whether it is accepted.",
   )
-  const charts = moves.flatMap(({ energies }) => (energies ? [energyChart(energies)] : []))
-  host.replaceChildren(...(rows.length ? [...rows, ...charts.slice(0, 1)] : [advice]))
+  const energies = moves.find((move) => move.energies)?.energies
+  const chart = energies
+    ? energyChart(energies)
+    : element("p", { className: "energy" }, NO_ENERGIES)
+  host.replaceChildren(...(rows.length ? [...rows, chart] : [advice]))
 }
