@@ -57,8 +57,9 @@ class Landscape(NamedTuple):
 
 
 def _widened(usual: tuple[float, float], places: Array) -> tuple[float, float]:
-    low, high = places.min(), places.max()
-    margin = _MARGIN * max(high - low, (usual[1] - usual[0]) / 10)
+    """So that it holds the places, and none of them at its very end."""
+    low, high = min(places.min(), usual[0]), max(places.max(), usual[1])
+    margin = _MARGIN * (high - low) / 2
     return (
         usual[0] if low >= usual[0] else low - margin,
         usual[1] if high <= usual[1] else high + margin,

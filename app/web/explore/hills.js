@@ -26,7 +26,7 @@ const OUT_OF_SIGHT = 1e4 // Pixels. Infinity is drawn so far away.
 
 /** @param {number} low @param {number} high @param {number} most @returns {[number, string][]} */
 function roundTicks(low, high, most) {
-  const least = (high - low) / Math.max(most, 2)
+  const least = (high - low) / Math.max(most, 3)
   const power = 10 ** Math.floor(Math.log10(least))
   const step = power * ([1, 2, 5].find((n) => n * power >= least) ?? 10)
   const first = Math.ceil(low / step)
@@ -137,8 +137,12 @@ export class Hills {
 
   /** @param {Scale} scale @param {number} step */
   #ground({ x, y, width, height, type }, step) {
-    const profile = this.#profile(step)
-    const surface = `M${profile.map(([place, action]) => `${x(place)},${y(action)}`).join("L")}`
+    // A wall ends just out of sight, so that it tapers where the curve has few points.
+    const points = this.#profile(step).map(([place, action]) => [
+      x(place),
+      action === Infinity ? -height / 2 : y(action),
+    ])
+    const surface = `M${points.join("L")}`
     return [
       svgElement("path", { d: `${surface}L${width},${height}H0Z`, fill: COLOURS.ground }),
       line(surface, COLOURS.surface, 0.13 * type),

@@ -10,19 +10,19 @@ const TYPE_SHARE = 0.9 // Of the page's type, for the drawing's.
 const TOO_DEAR = "This model's action takes too long to draw it along a line."
 
 /** The title of a landscape, and its horizontal axis. @param {LandscapeView} view @param {Axis} axis */
-function wordsFor({ line, range, curves, accepted }, axis) {
-  const through = accepted === null || curves.length > 1 ? "the ball" : "its start"
+function wordsFor({ line, range, is_jump }, axis) {
+  const subject = is_jump ? "Tempered: S" : "S" // No other jump is a trajectory.
   const isAsPlotted = `${range}` === `${axis.range}`
   return {
     axis: {
-      title: `S along ${axis.label}, through the ball`,
+      title: `${subject} along ${axis.label}${is_jump ? "" : ", through the ball"}`,
       label: axis.label,
       ticks: isAsPlotted ? axis.ticks : undefined,
     },
     component: { title: "S along the field's first component", label: "value" },
     ray: { title: "S along the ray from the origin", label: "radius" },
     jump: { title: "S along the line of the jump", label: "distance" },
-    heading: { title: `S along the trajectory's direction, through ${through}`, label: "distance" },
+    heading: { title: `${subject} along the trajectory's direction`, label: "distance" },
   }[line]
 }
 
