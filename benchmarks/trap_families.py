@@ -84,7 +84,7 @@ LIGHT_SECTORS = [
 
 
 def _two_gaussians(first: list[float], second: list[float], width: float, share: float) -> Trap:
-    """The second has this width and this share of the weight. They do not overlap."""
+    """The second has this width and this share of the weight. They hardly overlap."""
     dim = len(first)
     one = " + ".join(f"(x{i} - ({place}))^2" for i, place in enumerate(first))
     other = " + ".join(f"(x{i} - ({place}))^2" for i, place in enumerate(second))
@@ -142,6 +142,8 @@ OTHER_MODES = [
     _two_gaussians([0, 0, 0], [12, -12, 6], 0.5, 0.3),
     _two_gaussians([0] * 6, [7, -7, 7, 7, -7, 7], 1, 0.2),
     _two_gaussians([0] * 10, [3.5] * 10, 1, 0.5),
+    _two_gaussians([0, 0, 0], [0.7, 0.2, -1], 0.01, 0.5),
+    _two_gaussians([0] * 5, [2, -1, 1.5, 0, 1], 0.1, 0.3),
     Trap(
         "The means of a mixture",
         {},

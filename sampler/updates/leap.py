@@ -38,22 +38,24 @@ class Leap(NamedTuple):
 
 
 @inlined
-def _nearest(wells: Wells, field: Array) -> int:
-    nearest, least = 0, math.inf
+def _likeliest(wells: Wells, field: Array) -> int:
+    """The well whose Gaussian is densest here. So a narrow well inside a wide one has its place."""
+    likeliest, least = 0, math.inf
     for well in range(len(wells.centres)):
-        squares = 0.0
+        action = 0.0
         for i in range(len(field)):
-            squares += ((field[i] - wells.centres[well, i]) / wells.widths[well, i]) ** 2
-        if squares < least:
-            nearest, least = well, squares
-    return nearest
+            width = wells.widths[well, i]
+            action += ((field[i] - wells.centres[well, i]) / width) ** 2 / 2 + math.log(width)
+        if action < least:
+            likeliest, least = well, action
+    return likeliest
 
 
 @inlined
 def _change_well(wells: Wells, model: Any, walker: Walker, rng: np.random.Generator) -> int:
     """Go to the same place in another well, or to the opposite one, in units of its widths."""
     field, proposal, count = walker.field, walker.proposal, len(wells.centres)
-    here = _nearest(wells, field)
+    here = _likeliest(wells, field)
     there, chance = 0, rng.random()
     while there < count - 1 and chance >= wells.chances[there]:
         chance -= wells.chances[there]
@@ -66,7 +68,7 @@ def _change_well(wells: Wells, model: Any, walker: Walker, rng: np.random.Genera
         offset = field[i] - wells.centres[here, i]
         proposal[i] = wells.centres[there, i] + sign * stretch * offset
         log_jacobian += math.log(stretch)
-    if _nearest(wells, proposal) != there:  # Then no such leap leads back.
+    if _likeliest(wells, proposal) != there:  # Then no such leap leads back.
         return 0
     if not metropolis(walker, rng, interface.action(model, proposal), 0.0, log_jacobian):
         return 0

@@ -70,7 +70,9 @@ def _reassurance(
     elif known:
         sentences.append(f"{_listed(known)} agree with their exact values.")
     elif facts.may_hide_modes:
-        sentences.append("Without an exact answer, a far mode cannot be ruled out.")
+        sentences.append(
+            "Without an exact answer, a far mode cannot be ruled out, nor a very narrow one."
+        )
     return " ".join(sentences)
 
 

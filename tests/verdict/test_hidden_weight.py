@@ -28,6 +28,22 @@ def test_a_far_mode_is_found_and_located():
     assert 0.1 < result.probes.missed_weight < 1 / (1 + np.e)
 
 
+SUM_OF_16 = " + ".join(f"x{i}" for i in range(16))
+
+
+@pytest.mark.parametrize(
+    "action",
+    [
+        "min(r^2/2, 5000((x0-1)^2 + x1^2 + (x2+2)^2) - 13)",
+        "r^2/2 - 20 exp(-2000((x0-1)^2 + x1^2 + (x2+2)^2))",
+        # In units of the widths, its own draws lie nearer to the wide well's centre than to its own.
+        f"-ln(exp(-50r^2) + 1e18 exp(-5000(r^2 - 0.062({SUM_OF_16}) + 0.015376)))",
+    ],
+)
+def test_a_spike_in_the_slope_of_a_wide_well_is_found(action):
+    assert sampler.run(action=action, steps=500, update="none").verdict == "trapped"
+
+
 def test_leaps_between_unlike_wells_keep_the_weights():
     """The narrow well has a third of the weight. The wells that the leap is told of are rough."""
     settings = resolve({"action": "-ln(2 exp(-x^2/2) + 10 exp(-50(x-30)^2))"})

@@ -55,7 +55,10 @@ class Survey:
         centre: Array,
         width: float,
         gradient_seconds: float,
+        hints: Array | None = None,
     ) -> None:
+        """`hints` are rows of points at which the model suspects a well."""
+        self._hints = hints
         self._kernel_data, self.centre, self.width = kernel_data, centre, width
         seconds_per_round = len(_START_SCALES) * 2 * _STEPS * gradient_seconds
         self._rounds = int(np.clip(_SECONDS / seconds_per_round, 1, _MOST_ROUNDS))
@@ -73,6 +76,8 @@ class Survey:
         found: list[Landmark] = []
         with np.errstate(all="ignore"):
             self._explore(np.array(list(self._starts(rng))), found)
+            if self._hints is not None and len(self._hints):
+                self._explore(self._hints, found)
             if found:
                 best = max(found, key=_log_weight).point
                 self._explore(np.array(list(self._images(best, rng))), found)
