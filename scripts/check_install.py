@@ -32,7 +32,7 @@ def check(source: str, folder: Path) -> None:
     assert result["verdict"] == "mixing", result["reason"]
     with serving([ergoscope, "serve"], cwd=folder) as server, open_browser() as browser:
         tab = new_tab(browser)
-        tab.goto(f"{server.url}?lesson=trapped")
+        tab.goto(f"{server.url}?lesson=radial&experiment=2")
         expect(tab.locator(".side .verdict strong")).to_have_text(
             ["Trapped", "Mixing"], timeout=90_000
         )

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from app.page.learn.lessons import glossary
 from scripts.serving import plot_data
+from tests.browser.looking import saved, svg_text
 from tests.support import wait_for
 
 
@@ -17,20 +18,27 @@ def running(tab):
 def test_the_course(visit):
     tab = visit("lesson=hmc")
     verdicts = tab.locator("#explore .verdict strong")
+    expect(tab.locator(".numbers dt:visible")).to_have_text(["HMC accepted"])
+    expect(tab.locator(".scatter:visible")).to_have_count(1)
+    expect(tab.locator(".verdict:visible, #below:visible, #jacobian:visible")).to_have_count(0)
+    assert tab.locator(".scatter:visible").bounding_box()["height"] > 550
+    tab.get_by_role("button", name="Energy").click()
     expect(tab.locator(".energy").first).to_contain_text("30 steps")
-    expect(tab.locator("#jacobian")).to_be_hidden()
 
     tab.locator("#lessons").select_option("radial")
+    expect(running(tab)).to_have_text("Step by step")
+    tab.get_by_role("tab", name="Last step").click()
     expect(tab.locator(".move.jump")).to_contain_text("γ = ")
     tab.locator("#jacobian").click()
-    expect(verdicts.last).to_have_text("Wrong on purpose")
+    expect(tab.locator(".side:visible .method")).to_contain_text("Wrong")
     expect(tab.locator(".move.jump")).to_contain_text("no Jacobian")
     tab.get_by_role("tab", name="Explore").click()
+    expect(tab.locator(".verdict:visible")).to_have_count(2)
     expect(verdicts.last).not_to_have_text("Wrong on purpose")
 
     tab.get_by_role("tab", name="Learn").click()
-    tab.locator("#lessons").select_option("hubbard")
-    expect(verdicts).to_have_text(["Trapped", "Mixing"])
+    tab.locator("#lessons").select_option("sign")
+    tab.get_by_role("button", name="Plot f").click()
     expect(tab.locator(".numbers .mean").first).to_have_text("Mean of sign f1")
 
     tab.locator("#lessons").select_option("no-exact-answer")
@@ -50,13 +58,13 @@ def test_nothing_gives_the_answer_away_before_the_prediction(visit):
     expect(tab.locator("#prediction")).to_be_visible()
     expect(solution).to_be_hidden()
     expect(running(tab)).to_have_text("HMC")
-    expect(tab.locator(".scatter:visible")).to_have_count(2)
+    expect(verdicts).to_have_count(0)
 
     tab.get_by_role("button", name="They will, with ease.").click()
     expect(tab.locator("#prediction")).to_contain_text("No. The factor")
     expect(solution).to_be_visible()
     expect(running(tab)).to_have_text("Radial")
-    expect(verdicts).to_have_text(["Trapped", "Trapped"])
+    expect(verdicts).to_have_text(["Trapped"])
     tab.locator("#prose").get_by_role("link", name="tempered trajectories").click()
     expect(running(tab)).to_have_text("Tempered")
 
@@ -119,3 +127,20 @@ def test_the_glossary_by_touch(browser, server):
         tab.locator("[data-slider=coupling] b").tap()
         (beta,) = (term for term in glossary() if term["key"] == "beta")
         expect(terms).to_have_text([beta["title"]])
+
+
+@pytest.mark.long
+def test_what_is_hidden_is_in_no_saved_picture_and_returns_to_paused_chains(visit):
+    tab = visit("show=right,mean,running&pace=2000&stop=500")
+    expect(tab.locator("#status")).to_have_text("500 iterations")
+    assert plot_data(tab, "density")["url"] == plot_data(tab, "exact_mean")["y"] == []
+    assert plot_data(tab, "mean0")["y"] == [] != plot_data(tab, "mean1")["y"]
+    text = svg_text(saved(tab, "Right side", "SVG"))
+    assert "Mean of" in text
+    assert not re.search("exact|crossings|short|mixing", text, re.IGNORECASE)
+    expect(tab.locator("#save li", has_text=re.compile("Left|Side by side"))).to_have_count(0)
+
+    tab.get_by_role("tab", name="Explore").click()
+    expect(tab.locator(".numbers .exact:visible")).to_have_count(2)
+    wait_for(lambda: plot_data(tab, "density")["url"] and plot_data(tab, "mean0")["y"])
+    expect(tab.locator("#status")).to_have_text("500 iterations")

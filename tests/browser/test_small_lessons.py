@@ -38,13 +38,13 @@ def scroll_to(tab, share):
     )
 
 
-def expect_both_chains(tab):
+def expect_chains_in_view(tab, verdict_count=2):
     """In whichever view is open, with the verdicts and the buttons of the experiments."""
     plots = tab.locator(
         ".scatter:visible, [data-panel]:visible, #correlator-plots .plot:visible"
     ).all()
     verdicts = tab.locator("main .verdict strong:visible").all()
-    assert plots and len(verdicts) == 2
+    assert plots and len(verdicts) == verdict_count
     for plot in plots:
         assert plot.bounding_box()["width"] >= LEAST_PLOT
     for part in plots + verdicts + tab.locator("#experiments button:visible").all():
@@ -68,22 +68,26 @@ def test_the_jacobian_is_switched_off_in_sight_of_both_chains(visit):
         read_so_far, abs=40
     )
     expect(tab.locator(".scatter:visible")).to_have_count(2)
-    expect_both_chains(tab)
+    expect_chains_in_view(tab)
     buttons, dock = (tab.locator(part).bounding_box() for part in ("#experiments", "#dock"))
     assert dock["y"] - buttons["y"] - buttons["height"] >= LEAST_TEXT
 
+    tab.get_by_label("Lesson", exact=True).select_option("error-bars")
+    tab.get_by_role("button", name="A subtler lie").tap()
+    expect(tab).to_have_url(re.compile("experiment=2"))
+    wait_for_frames(tab, 2)
     tab.get_by_role("button", name="Numbers").tap()
     assert side(tab, 1).locator(".exact").evaluate(IS_UNCOVERED)
     tab.locator("[data-below=running]").tap()
     expect(tab.locator("#mean-title")).to_be_visible()
-    expect_both_chains(tab)
+    expect_chains_in_view(tab)
 
 
 @pytest.mark.long
 def test_in_an_iframe_the_wheel_scrolls_the_text_and_then_the_page_around(visit, server):
     tab = visit("playing=false")
     host = f"{server.url}/a-course"
-    frame = f'<iframe src="{server.url}?lesson=radial" width=900 height=600></iframe>'
+    frame = f'<iframe src="{server.url}?lesson=radial&experiment=2" width=900 height=600></iframe>'
     body = f'{frame}<div style="height: 2000px"></div>'
     tab.route(host, lambda route: route.fulfill(content_type="text/html", body=body))
     tab.goto(host)
@@ -94,7 +98,7 @@ def test_in_an_iframe_the_wheel_scrolls_the_text_and_then_the_page_around(visit,
     side(inner, 0).locator(".scatter").hover()
     tab.mouse.wheel(0, 100)
     wait_for(lambda: inner.locator(".page").evaluate("page => page.scrollTop") > 50)
-    expect_both_chains(inner)
+    expect_chains_in_view(inner)
     assert inner.evaluate(X_START) == before
 
     tab.keyboard.down("Control")
@@ -124,7 +128,8 @@ def test_every_experiment_is_in_view_with_only_its_controls(visit, size):
             if panel := experiment.values.get("below"):
                 expect(tab.locator(f"[data-panel={panel}]")).to_be_visible()
             scroll_to(tab, 0.7)
-            expect_both_chains(tab)
+            sides = experiment.shown & {"left", "right"}
+            expect_chains_in_view(tab, len(sides) if "verdict" in experiment.shown else 0)
             shown = {key for key, part in CONTROLS.items() if tab.locator(part).is_visible()}
             assert shown <= experiment.shown
         assert shown == experiment.shown & CONTROLS.keys()

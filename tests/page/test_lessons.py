@@ -86,7 +86,7 @@ def test_the_shown_gamma_scales_the_point(query):
 
 
 def test_trapped():
-    left, right = outcome("trapped", "Both", 2500)
+    left, right = outcome("trapped", "Let it run", 2500)
     assert left.acceptance.hmc > 0.985
     assert (left.crossings, left.verdict, right.verdict) == (0, "trapped", "mixing")
     elsewhere, _ = outcome("trapped", "Start elsewhere", 2500)

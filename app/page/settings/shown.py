@@ -7,7 +7,7 @@ from sampler.frontend import InputError
 from sampler.schema.kinds import Choice, Field
 
 SIDES = "left", "right"
-_AROUND_THE_PLOTS = "action", "density", "marginals", "probes", "colour", "verdict"
+_AROUND_THE_PLOTS = "action", "density", "marginals", "probes", "colour", "verdict", "reason"
 _NUMBERS = "acceptance", "jumps", "crossings", "tau", "speed", "mean", "exact"
 LOWER_PANELS = "field", "running", "history", "correlograms", "landscape", "steps", "physics"
 CONTROLS = "parameter", "n_md", "coupling", "observable", "pace", "step", "seek"

@@ -221,7 +221,8 @@ export class LiveView {
     }
     if (reply.restarted) this.planes?.fit()
     if (reply.asks_for_panel !== undefined) {
-      this.#focusOn(reply.asks_for_panel ? "panel" : "draws")
+      const hasOnePanel = this.page.dataset.panels === "1" // Then its lesson is about that one.
+      this.#focusOn(reply.asks_for_panel ? "panel" : hasOnePanel ? "both" : "draws")
       // A panel that was asked for does not give way to the steps.
       this.stepping = reply.asks_for_panel && isTraced(this.setup?.page.pace ?? "full")
     }

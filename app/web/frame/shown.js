@@ -29,6 +29,7 @@ function strip(frame, side, hidden) {
   const rows = Object.entries(frame.rows)
   frame.rows = Object.fromEntries(rows.filter(([row]) => !hidden.includes(PART_OF_ROW[row] ?? row)))
   if (hidden.includes("verdict")) Object.assign(frame, NO_VERDICT)
+  if (hidden.includes("reason")) frame.reason = ""
   if (hidden.includes("exact")) frame.exact = null
   if (hidden.includes(SIDES[side]) && frame.running) frame.running = ""
 }
