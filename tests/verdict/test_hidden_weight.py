@@ -36,12 +36,18 @@ SUM_OF_16 = " + ".join(f"x{i}" for i in range(16))
     [
         "min(r^2/2, 5000((x0-1)^2 + x1^2 + (x2+2)^2) - 13)",
         "r^2/2 - 20 exp(-2000((x0-1)^2 + x1^2 + (x2+2)^2))",
-        # In units of the widths, its own draws lie nearer to the wide well's centre than to its own.
+        # In units of the widths, this spike's draws lie nearer to the wide well's centre.
         f"-ln(exp(-50r^2) + 1e18 exp(-5000(r^2 - 0.062({SUM_OF_16}) + 0.015376)))",
     ],
 )
 def test_a_spike_in_the_slope_of_a_wide_well_is_found(action):
     assert sampler.run(action=action, steps=500, update="none").verdict == "trapped"
+
+
+def test_probes_know_the_wide_well_around_a_spike_though_it_has_no_bottom():
+    action = "-ln(exp(-50r^2) + 1e17 exp(-5000r^2 + 0x15))"  # The wide one has 9% of the weight.
+    wells = resolve({"action": action}).target.survey.wells()
+    np.testing.assert_allclose(sorted(wells.widths[:, 0]), [0.01, 0.1], rtol=0.05)
 
 
 def test_leaps_between_unlike_wells_keep_the_weights():

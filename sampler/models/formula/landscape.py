@@ -11,7 +11,7 @@ from sampler.errors import InputError
 from sampler.models.evaluation import actions_at
 from sampler.models.formula.kernels import FormulaData, formula_data
 from sampler.models.formula.parser import parse
-from sampler.models.formula.spikes import possible_spikes
+from sampler.models.formula.spikes import wells_of_terms
 from sampler.models.formula.tape import tape_of
 from sampler.models.formula.tree import Node, component_of
 from sampler.models.own.cures import Cures
@@ -61,8 +61,8 @@ class Landscape:
             raise _not_normalisable(f"the action does not rise enough as {self._far_place} grows")
         self.gradient_seconds = 5e-8 + _SECONDS_PER_STEP * len(self._scratch.steps)
         centre = np.zeros(self.dimension) if self.centre is None else self.centre
-        spikes = possible_spikes(self.tree, point)
-        self.survey = Survey(self.kernel_data, centre, WIDTH, self.gradient_seconds, spikes)
+        hidden = wells_of_terms(self.tree, point, WIDTH)
+        self.survey = Survey(self.kernel_data, centre, WIDTH, self.gradient_seconds, hidden)
         self.cures = Cures(self.survey, self.tails.heaviest)
         self.grid = None
         if self.dimension <= 2:

@@ -4,6 +4,8 @@ Such a well is one term of a mixture, which the other terms cover everywhere els
 term slopes towards the well from afar, so each is rolled down alone.
 """
 
+import functools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,9 +15,7 @@ from sampler.models.formula.kernels import formula_data
 from sampler.models.formula.tape import tape_of
 from sampler.models.formula.tree import Node
 from sampler.models.own.trials import FAR
-from sampler.models.survey.descent import descend
-
-_STEPS = 500  # Of one descent.
+from sampler.models.survey.landmarks import Landmark, Survey
 
 
 def _negative(node: Node) -> Node:
@@ -38,15 +38,14 @@ def _terms_that_can_hide(tree: Node) -> Iterator[Node]:
                 yield base
 
 
-def possible_spikes(tree: Node, start: Array) -> Array:
-    """One row for each term that has a least value."""
-    dimension = len(start)
-    bottoms = []
+def wells_of_terms(tree: Node, start: Array, width: float) -> list[Landmark]:
+    """One for each term that has a least value."""
+    wells = []
     for term in dict.fromkeys(_terms_that_can_hide(tree)):
         if not any(node.kind == "variable" for node in term.walk()):
             continue
-        alone = formula_data(tape_of(term, dimension), 1.0)
-        bottom = descend(alone, start, np.ones(dimension), _STEPS)
-        if np.abs(bottom).max() < FAR:
-            bottoms.append(bottom)
-    return np.reshape(bottoms, (-1, dimension))
+        alone = functools.partial(formula_data, tape_of(term, len(start)), 1.0)
+        well = Survey(alone, start, width, gradient_seconds=math.inf).nearest_well()
+        if np.abs(well.point).max() < FAR and np.isfinite(well.widths).all():
+            wells.append(well)
+    return wells

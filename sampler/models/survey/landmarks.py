@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ _AT_REST = 1e-3  # In S. A second descent that gains less shows that the first h
 SHALLOWEST_PIT = 0.1  # Its power. Under that it is a plain wall.
 _MOST_WALLS = 8  # That one descent follows.
 _WIDTH_FITS = 6
+_ALIKE = 2.0  # Wells within so many widths, and within this factor in width, count as one.
 
 
 class Landmark(NamedTuple):
@@ -45,6 +46,11 @@ class Landmark(NamedTuple):
         """That of a Gaussian with these widths."""
         return float(np.log(self.widths).sum()) - self.action
 
+    def is_like(self, other: "Landmark") -> bool:
+        is_near = (np.abs(self.point - other.point) < _ALIKE * other.widths).all()
+        ratios = self.widths / other.widths
+        return bool(is_near and 1 / _ALIKE < ratios.min() and ratios.max() < _ALIKE)
+
 
 class Survey:
     """It has its own seed, so it finds the same in every run and every process."""
@@ -55,9 +61,9 @@ class Survey:
         centre: Array,
         width: float,
         gradient_seconds: float,
-        hints: Array | None = None,
+        hints: Sequence[Landmark] = (),
     ) -> None:
-        """`hints` are rows of points at which the model suspects a well."""
+        """`hints` are the wells that the model suspects."""
         self._hints = hints
         self._kernel_data, self.centre, self.width = kernel_data, centre, width
         seconds_per_round = len(_START_SCALES) * 2 * _STEPS * gradient_seconds
@@ -76,8 +82,8 @@ class Survey:
         found: list[Landmark] = []
         with np.errstate(all="ignore"):
             self._explore(np.array(list(self._starts(rng))), found)
-            if self._hints is not None and len(self._hints):
-                self._explore(self._hints, found)
+            if self._hints:
+                self._explore(np.array([hint.point for hint in self._hints]), found)
             if found:
                 best = max(found, key=_log_weight).point
                 self._explore(np.array(list(self._images(best, rng))), found)
@@ -88,7 +94,11 @@ class Survey:
 
     def wells(self) -> Wells:
         """For the probes. A chain may sit in any of them, but most leaps aim at the heavy ones."""
-        landmarks = self.landmarks
+        landmarks = list(self.landmarks)
+        # A wide well around a spike has no bottom of its own, so no descent ends in it.
+        for hint in self._hints:
+            if len(landmarks) < _MOST_LANDMARKS and not any(map(hint.is_like, landmarks)):
+                landmarks.append(hint)
         shape = len(landmarks), len(self.centre)
         odds = np.full(len(landmarks), _ODDS_OF_A_LIGHT_WELL)
         odds[: len(self.with_weight())] = 1.0
@@ -103,6 +113,13 @@ class Survey:
         weights = [landmark.log_weight for landmark in self.landmarks]
         lightest = max(weights, default=0.0) + math.log(_LIGHTEST)
         return [landmark for landmark in self.landmarks if landmark.log_weight >= lightest]
+
+    def nearest_well(self) -> Landmark:
+        """Where one descent from the centre ends. It looks for no wall or pit."""
+        point = descend(self._kernel_data(), self.centre, np.ones(len(self.centre)), _STEPS)
+        (action,) = self.actions(point[None]).tolist()
+        with np.errstate(all="ignore"):
+            return Landmark(point, action, self._widths(point, action), (), is_bottom=True)
 
     def _starts(self, rng: np.random.Generator) -> Iterator[Array]:
         dim = len(self.centre)
