@@ -29,7 +29,7 @@ def test_every_declared_check_is_listed_once():
     [(chains.ACCEPTANCE, 0.011, 0.01), (chains.TAILS, 4, 4.1), (chains.LENGTH, 100, 99)],
 )
 def test_a_number_passes_on_the_declared_side(rule, passes, fails):
-    words = {"who": "It", "label": "x", "worth": "Some."}
+    words = {"who": "It", "label": "x", "worth": "Some", "why": ""}
     assert rule.check(passes, **words).passed
     assert rule.check(math.nan, **words).passed
     assert rule.check(fails, **words).verdict == rule.verdict
