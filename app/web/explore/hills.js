@@ -18,6 +18,7 @@ const COLOURS = {
 const LEAST_HEIGHT = 8 // Of the vertical axis. A chain seldom climbs higher above its well.
 const HIGHEST_PASS = 12 // The axis grows by at most this factor to show the top of a barrier.
 const HEADROOM = 1.25
+const [FEWEST_TICKS, MOST_TICKS] = [3, 10]
 const ARC_PIECES = 40
 const OUT_OF_SIGHT = 1e4 // Pixels. Infinity is drawn so far away.
 
@@ -26,7 +27,7 @@ const OUT_OF_SIGHT = 1e4 // Pixels. Infinity is drawn so far away.
 
 /** @param {number} low @param {number} high @param {number} most @returns {[number, string][]} */
 function roundTicks(low, high, most) {
-  const least = (high - low) / Math.max(most, 3)
+  const least = (high - low) / Math.min(Math.max(most, FEWEST_TICKS), MOST_TICKS)
   const power = 10 ** Math.floor(Math.log10(least))
   const step = power * ([1, 2, 5].find((n) => n * power >= least) ?? 10)
   const first = Math.ceil(low / step)
@@ -267,7 +268,7 @@ export class Hills {
     const lettered = (text, x, y, anchor) =>
       svgElement("text", { x, y, "text-anchor": anchor }, text)
     const lastTick = width - type * (1.4 + 0.55 * label.length) // The label stands in their row.
-    const places = (ticks ?? roundTicks(...range, width / (3.5 * type)))
+    const places = (ticks ?? roundTicks(...range, width / (2.8 * type)))
       .filter(([place]) => x(place) >= 0 && x(place) < lastTick)
     const heights = levels.filter(([level]) => y(level - floor) > 0.5 * type)
     const marks = [
