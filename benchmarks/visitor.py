@@ -6,8 +6,10 @@ import re
 import time
 from typing import Any
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
+
+_PATIENCE = {"connect_timeout": 120, "request_timeout": 120}  # A class arrives all at once.
 
 
 def _find_reply(value: Any) -> dict[str, Any] | None:
@@ -49,10 +51,10 @@ class Visitor:
                 return content
 
     async def _connect(self) -> None:
-        page = await AsyncHTTPClient(max_clients=100).fetch(self._url, request_timeout=120)
+        page = await AsyncHTTPClient(max_clients=100).fetch(self._url, **_PATIENCE)
         (token,) = re.findall(r'"token":"([^"]+)"', page.body.decode())
-        address = self._url.replace("http", "ws", 1) + "/ws"
-        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        request = HTTPRequest(self._url.replace("http", "ws", 1) + "/ws", **_PATIENCE)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self._receive("ACK")
         await self._send("PULL-DOC-REQ", {})
         self._model = (await self._receive("PULL-DOC-REPLY"))["doc"]["roots"][0]["id"]

@@ -233,9 +233,10 @@ export class LiveView {
 
   /** @param {boolean} stopped */
   #showStop(stopped) {
+    setText(one(this.page, "#space-does"), stopped ? "goes on" : "pauses")
     for (const note of all(this.page, ".stopped")) {
       note.hidden = !stopped
-      if (stopped) setText(note, `Stopped at ${this.setup?.page.stop?.toLocaleString("en")}`)
+      if (stopped) setText(one(note, "span"), ` at ${this.setup?.page.stop?.toLocaleString("en")}`)
     }
   }
 
