@@ -102,6 +102,18 @@ def test_plain_walls_and_pits_that_are_empty_or_reached_raise_no_alarm(action):
     assert sampler.run(action=action, steps=3000).verdict == "mixing"
 
 
+def test_plancks_law_has_no_pit_though_its_denominator_rounds_to_zero():
+    x = sampler.run(action="ln(exp(x) - 1) - 3 ln(x)", steps=3000).observables.x_0
+    assert miss(x.mean, x.error, 3.83223) < ALLOWED_MISS  # 4 ζ(5) / ζ(4)
+
+
+@pytest.mark.parametrize(("offset", "are_copies"), [(0, True), (0.6, False)])
+def test_only_modes_of_equal_depth_are_relabelled_copies(offset, are_copies):
+    action = f"min((x-1)^2 + (y-30)^2, (x-30)^2 + (y-1)^2 + {offset})"
+    advice = resolve({"action": action}).target.remedy("none")[0]
+    assert ("relabelled" in advice) == are_copies
+
+
 def test_the_tip_of_a_funnel_is_no_pit():
     action = "x0^2/2 + 3 ln(x0) + (x1^2 + x2^2 + x3^2)/(2 x0^2)"
     assert resolve({"action": action}).target.pit_beyond("none") is None

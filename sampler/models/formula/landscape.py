@@ -26,6 +26,7 @@ _START_SCALES = 1, 0.1, 10, 100, 1000  # At each, so many random points are trie
 _START_POINTS = 400
 _CLEAR_FALL = 1e3
 _DISTANCES = np.append(0.0, np.geomspace(1, FAR, 21))
+_APPROACH = 1e-3, 1e-6, 1 / FAR, 1 / FARTHER  # Distances from a possible pit.
 _SECONDS_PER_STEP = 5e-9  # Of the tape, forward and back.
 
 
@@ -126,6 +127,19 @@ class Landscape:
         finite = actions[np.isfinite(actions)]
         return bool(actions[-1] < actions[0] - _CLEAR_FALL and finite[-1] == finite.min())
 
+    def _power_towards(self, place: Array, direction: Array) -> float:
+        """With which the weight grows, as near to the place as the formula can be worked out.
+
+        Very near, a difference such as exp(x) − 1 rounds to 0, and its logarithm to −∞.
+        """
+        actions = self._actions(place + np.outer(_APPROACH, direction))
+        usable = np.flatnonzero(actions != -math.inf)
+        if len(usable) < 2:
+            return math.inf
+        near, nearer = usable[-2:]
+        fall = float(actions[near]) - float(actions[nearer])
+        return fall / math.log(_APPROACH[near] / _APPROACH[nearer])
+
     def _check_for_pits(self, point: Array) -> None:
         """Far out, on an axis or at the origin. A pit elsewhere is left to the verdict."""
         dim = self.dimension
@@ -140,11 +154,7 @@ class Landscape:
         approaches = [(np.zeros(dim), rays(dim)[-1], dim)]
         approaches += [(np.where(direction, 0.0, point), direction, 1) for direction in axes]
         for place, direction, dimensions in approaches:
-            near, nearer = (self.action_at(place + direction / far) for far in (FAR, FARTHER))
-            if (
-                nearer == -math.inf
-                or (near - nearer) / math.log(FARTHER / FAR) > dimensions - POWER_SLACK
-            ):
+            if self._power_towards(place, direction) > dimensions - POWER_SLACK:
                 raise _not_normalisable(f"it piles up without limit at {show_point(place)}")
 
 

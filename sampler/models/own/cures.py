@@ -22,6 +22,7 @@ _BARRIER = 4.0  # In S. A lower one is no trap, and a well that much higher has 
 # Between two Gaussians, τ_int is then about 50, and it soon grows beyond use.
 _HIGHEST_TEMPERED = 400.0
 _SAME_PLACE = 1e-6  # In widths.
+_SAME_DEPTH = 0.01  # In S. Exact copies differ only by how far their descents got.
 _MOST_SHOWN_MODES = 3
 
 _SENTENCES = {
@@ -152,7 +153,7 @@ def _in_few_digits(mode: Landmark) -> Array:
 
 def _are_relabelled(modes: Sequence[Landmark]) -> bool:
     """Whether there are several, which all have the components of the first, in any order."""
-    if len(modes) < 2:
+    if len(modes) < 2 or np.ptp([mode.action for mode in modes]) > _SAME_DEPTH:
         return False
     first, accuracy = np.sort(modes[0].point), modes[0].widths.min()
     return all(np.abs(np.sort(mode.point) - first).max() < accuracy for mode in modes[1:])

@@ -49,7 +49,7 @@ class Landmark(NamedTuple):
     def is_like(self, other: "Landmark") -> bool:
         is_near = (np.abs(self.point - other.point) < _ALIKE * other.widths).all()
         ratios = self.widths / other.widths
-        return bool(is_near and 1 / _ALIKE < ratios.min() and ratios.max() < _ALIKE)
+        return bool(is_near and ratios.min() > 1 / _ALIKE and ratios.max() < _ALIKE)
 
 
 class Survey:
@@ -203,7 +203,8 @@ class Survey:
         # A pit can have weight on both sides, as at ln|x|. Trajectories cannot pass it either,
         # unless it is a mere point, which a step aside avoids.
         rises = self._neighbours(point, _NEAR_THE_WALL * self.width) - close
-        for component in np.flatnonzero(~before & ~behind & (rises.min(axis=0) > _LOW_RIDGE)):
+        is_deep = rises.min(axis=0) > _LOW_RIDGE
+        for component in np.flatnonzero(~before & ~behind & is_deep).tolist():
             step = self.width * axis(len(point), component)
             aside = point + _OFF_THE_WALL * (self.width - step)
             if self._power(aside, step) > SHALLOWEST_PIT:
