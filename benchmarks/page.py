@@ -15,7 +15,7 @@ from scripts.serving import new_tab, serving
 
 _RUNNING = "#status:text-matches('^[1-9]')"
 _WATCH_SECONDS = 6
-_FILLING_MS = 11_000  # At the default pace, the clouds are full by then.
+FILLING_MS = 11_000  # At the default pace, the clouds are full by then.
 # From the input to the painted frame that holds the first draws under the new value.
 _LAG = """async (slider, change) => {
     const status = slider.getRootNode().querySelector("#status")
@@ -69,7 +69,7 @@ def open_with_full_clouds(browser: Browser, url: str) -> Page:
     tab = new_tab(browser)
     tab.goto(url)
     tab.locator(_RUNNING).wait_for()
-    tab.wait_for_timeout(_FILLING_MS)
+    tab.wait_for_timeout(FILLING_MS)
     return tab
 
 

@@ -14,7 +14,7 @@ import psutil
 from playwright.sync_api import Browser, Page
 
 from benchmarks.against_release import RELEASE, unpacked_release
-from benchmarks.page import frames_a_second, open_with_full_clouds, slider_lags
+from benchmarks.page import FILLING_MS, frames_a_second, open_with_full_clouds, slider_lags
 from benchmarks.timing import print_heads, print_row
 from benchmarks.visitor import Visitor
 from scripts.chromium import open_browser
@@ -78,7 +78,7 @@ def _measure(browser: Browser, folder: Path) -> dict[str, float]:
             }.items():
                 found[f"Lag of {name}, ms"] = 1000 * statistics.median(slider_lags(tab, *sliders))
         with open_with_full_clouds(browser, server.url) as tab, _full_room(server.url):
-            tab.wait_for_timeout(_SETTLING_MS)
+            tab.wait_for_timeout(FILLING_MS)
             found[_CROWDED] = frames_a_second(tab)
     return found
 

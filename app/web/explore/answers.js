@@ -3,8 +3,6 @@
 /** @import { Reply } from "../connection/messages.d.ts" */
 /** @import { Stretch } from "./player.js" */
 
-const LONGEST_GAP_MS = 1500 // A longer one means that the tab was hidden.
-
 export class Answers {
   /** @type {(stretch: Stretch) => void} */
   #listener = () => {}
@@ -19,7 +17,7 @@ export class Answers {
   /** A busy server answers later than it means to, so the last gap counts too. @param {Reply} reply */
   receive({ sides, iterations = "", status, wait }) {
     const now = performance.now()
-    const gap = Math.min(now - (this.#cameAt ?? now), LONGEST_GAP_MS)
+    const gap = now - (this.#cameAt ?? now)
     if (!status?.flowing) this.#cameAt = null
     else if (sides) this.#cameAt = now
     const nextInMs = status?.flowing ? Math.max(wait, gap) : 0
