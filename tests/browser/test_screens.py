@@ -93,7 +93,7 @@ def test_the_first_screen_holds_the_action_both_chains_and_their_verdicts(visit)
 
 @pytest.mark.long
 def test_a_lesson_on_projectors_and_zoomed(visit):
-    tab = paused(visit("lesson=error-bars&experiment=2", OLD_PROJECTOR))
+    tab = paused(visit("lesson=coarse-steps&experiment=2", OLD_PROJECTOR))
     for part in tab.locator(".side, #legend, #below, #dock, #question").all():
         expect(part).to_be_in_viewport(ratio=0.99)
     for name in ("learn", "explore"):
