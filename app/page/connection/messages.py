@@ -153,6 +153,9 @@ class LessonView(TypedDict):
     title: str
     question: str
     experiments: list[str]
+    title_html: str  # The three above are plain text, for menus. These have typeset formulas.
+    question_html: str
+    labels_html: list[str]
     has_button: list[bool]  # For each experiment. The others are reached by links in the text.
     html: str
     prediction: PredictionView | None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from app.page.connection.messages import AnswerView, LessonView, PredictionView, Term
 from app.page.learn.lesson_text import place_of, render_text
-from app.page.markup import render_inline, render_markdown
+from app.page.markup import plain_heading, render_heading, render_inline, render_markdown
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
 from app.page.settings.shown import CONTROLS, PARTS, shown_after
@@ -222,10 +222,13 @@ def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
     return [
         {
             "name": name,
-            "chapter": lesson.chapter,
-            "title": lesson.title,
-            "question": lesson.question,
-            "experiments": [each.label for each in lesson.experiments],
+            "chapter": plain_heading(lesson.chapter),
+            "title": plain_heading(lesson.title),
+            "question": plain_heading(lesson.question),
+            "experiments": [plain_heading(each.label) for each in lesson.experiments],
+            "title_html": render_heading(lesson.title),
+            "question_html": render_heading(lesson.question),
+            "labels_html": [render_heading(each.label) for each in lesson.experiments],
             "has_button": [each.has_button for each in lesson.experiments],
             "html": lesson.html,
             "prediction": lesson.prediction,

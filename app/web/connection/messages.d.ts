@@ -169,6 +169,10 @@ export interface LessonView {
   title: string
   question: string
   experiments: string[]
+  /** The three above are plain text, for menus. These have formulas, and go through `typesetHtml`. */
+  title_html: string
+  question_html: string
+  labels_html: string[]
   has_button: boolean[]
   html: string
   prediction: PredictionView | null

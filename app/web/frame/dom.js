@@ -71,6 +71,15 @@ export function typeset(text) {
   return parts.flatMap((part, index) => (index % 2 ? [element("sub", {}, part)] : keptWhole(part)))
 }
 
+/**
+ * A lesson's title, question or label: text as by `typeset`, with formulas in between.
+ * @param {string} html The server rendered and cleaned it.
+ */
+export function typesetHtml(html) {
+  const nodes = [...element("span", { innerHTML: html }).childNodes]
+  return nodes.map((node) => (node instanceof Text ? typeset(node.data) : [node])).flat()
+}
+
 /** @type {WeakMap<Element, string>} */
 const shownTexts = new WeakMap()
 

@@ -1,6 +1,6 @@
 // Where a lesson stands in the course: the menu, the line above its text, and the way on.
 
-import { element, typeset } from "../frame/dom.js"
+import { element, typeset, typesetHtml } from "../frame/dom.js"
 /** @import { LessonView } from "../connection/messages.d.ts" */
 /** @typedef {{title: string, lessons: LessonView[]}} Chapter */
 
@@ -48,17 +48,17 @@ export function wayOn(chapters, lesson, open) {
   const { index, chapter, place } = find(chapters, lesson)
   const nextLesson = chapter.lessons.at(place + 1)
   const nextChapter = chapters.at(index + 1)
-  /** @param {string} text @param {LessonView} target */
+  /** @param {(Node | string)[]} text @param {LessonView} target */
   const button = (text, target) =>
-    element("button", { className: "primary", onclick: () => open(target.name) }, ...typeset(text))
+    element("button", { className: "primary", onclick: () => open(target.name) }, ...text)
 
   const footer = element("div", { id: "way-on" })
   if (nextLesson) {
-    footer.append(button(`Next: ${nextLesson.title}`, nextLesson))
+    footer.append(button(typesetHtml(`Next: ${nextLesson.title_html}`), nextLesson))
   } else if (nextChapter) {
     footer.append(
       element("p", {}, `This is the end of chapter ${index + 1} of ${chapters.length}.`),
-      button(`Next chapter: ${nextChapter.title}`, nextChapter.lessons[0]),
+      button(typeset(`Next chapter: ${nextChapter.title}`), nextChapter.lessons[0]),
     )
   } else {
     footer.append(element("p", {}, "This is the end of the course."))

@@ -1,7 +1,7 @@
 // The Learn tab: one lesson at a time, beside the live plots.
 
 import { chaptersOf, menuGroups, wayOn, whereabouts } from "./chapters.js"
-import { all, element, one, setText, typeset } from "../frame/dom.js"
+import { all, element, one, setText, typesetHtml } from "../frame/dom.js"
 import { createPrediction } from "./prediction.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { LessonView, Reply, SetupView } from "../connection/messages.d.ts" */
@@ -79,12 +79,12 @@ export function createLessons(page, connection) {
     previous.disabled = lesson === lessons[0]
     next.disabled = lesson === lessons.at(-1)
     setText(one(page, "#whereabouts"), whereabouts(chapters, lesson))
-    setText(one(page, "#question"), lesson.question)
-    const buttons = lesson.experiments.map((label, number) =>
+    one(page, "#question").replaceChildren(...typesetHtml(lesson.question_html))
+    const buttons = lesson.labels_html.map((label, number) =>
       element(
         "button",
         { hidden: !lesson.has_button[number], onclick: () => run(number) },
-        ...typeset(label),
+        ...typesetHtml(label),
       )
     )
     one(page, "#experiments").replaceChildren(...buttons)
