@@ -27,6 +27,7 @@ from sampler.frontend import (
     CORES,
     InputError,
     available_cores,
+    collected_notes,
     compile_default,
     compile_rest_in_background,
 )
@@ -76,7 +77,10 @@ def serve(
     """Serve the dashboard until Ctrl-C. It opens on `model`, which may be a `sampler.Model`."""
     ROOM.seats = max_visitors
     if lessons:
-        ROOM.lessons = ROOM.lessons | read_lessons(lessons)
+        with collected_notes() as warnings:
+            ROOM.lessons = ROOM.lessons | read_lessons(lessons)
+        for warning in warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
     address, hosts = listening_plan(address, classroom, allow_host, port)
     try:
         server = pn.serve(

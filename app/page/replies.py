@@ -5,7 +5,8 @@ from typing import Any
 from app.page.connection.messages import Menus, Reply
 from app.page.explore.frames import SideFrames, describe_scene
 from app.page.jobs.workbench import Workbench
-from app.page.learn.lessons import describe_lessons, glossary
+from app.page.learn.glossary import glossary
+from app.page.learn.lessons import describe_lessons
 from app.page.room import ROOM, qr_code
 from app.page.settings.setup import Setup
 from app.page.sidebar.controls import LATTICE_MENU, describe_setup

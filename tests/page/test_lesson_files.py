@@ -125,3 +125,34 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
     assert old in EXAMPLE
     with pytest.raises(InputError, match=rf"7-mine\.md: .*{message}"):
         read(tmp_path, EXAMPLE.replace(old, new))
+
+
+def test_formulas_in_a_title_a_question_and_a_label(tmp_path):
+    text = re.sub(r"(?m)^(title|question|label) = .*", r"\1 = '<b>At</b> $\\beta^2$'", EXAMPLE)
+    view = read(tmp_path, text)
+    assert {view["title"], view["question"], *view["experiments"]} == {"<b>At</b> β^2"}
+    for html in view["title_html"], view["question_html"], *view["labels_html"]:
+        assert html.startswith("&lt;b&gt;At&lt;/b&gt; <math")
+
+
+def test_numbers_sort_as_numbers_and_no_lesson_is_lost_to_its_name(tmp_path):
+    for stem in "10-week", "2-week", "1-week", "9-radial", "extra":
+        (tmp_path / f"{stem}.md").write_text(EXAMPLE.replace("A flatter bowl", stem), "utf-8")
+    with collected_notes() as notes:
+        titles = [(name, lesson.title) for name, lesson in read_lessons(tmp_path).items()]
+    assert titles == [
+        ("1-week.md", "1-week"),
+        ("week", "2-week"),  # As in the releases, which dropped the other two.
+        ("radial", "9-radial"),
+        ("10-week.md", "10-week"),
+        ("extra", "extra"),
+    ]
+    assert [text.split(":")[0] for text in notes] == ["1-week.md", "10-week.md", "9-radial.md"]
+    assert "leads to 2-week.md" in notes[0]
+    assert "replaces the built-in" in notes[2]
+
+
+def test_an_unknown_glossary_word_is_only_a_warning(tmp_path):
+    with collected_notes() as notes:
+        read(tmp_path, EXAMPLE.replace("(#sector)", "(#sectr)"))
+    assert notes == ["7-mine.md: unknown glossary word 'sectr'; did you mean 'sector'?"]

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from app.page.explore.readouts import describe_move, readout
-from app.page.learn.lessons import BUILT_IN, glossary, read_lessons
+from app.page.learn.glossary import glossary
+from app.page.learn.lessons import BUILT_IN, read_lessons
 from app.page.settings.setup import Setup
 from app.page.settings.shown import CONTROLS
 from app.page.sidebar.controls import describe_setup

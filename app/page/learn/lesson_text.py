@@ -7,8 +7,9 @@ from collections.abc import Collection
 from pathlib import Path
 from urllib.parse import unquote
 
+from app.page.learn.glossary import glossary
 from app.page.markup import render_markdown
-from sampler.frontend import InputError, read_file, unknown
+from sampler.frontend import InputError, note, read_file, unknown
 
 _FIGURE_TYPES = {".svg": "svg+xml", ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg"}
 _MOST_FIGURE_KB = 300  # Every student is sent all the figures on opening Learn.
@@ -44,6 +45,10 @@ def render_text(
     for name in re.findall('<a href="#lesson:([^"]*)"', text):
         if unquote(name) not in lesson_names:
             raise unknown("lesson", unquote(name), lesson_names)
+    keys = [term["key"] for term in glossary()]
+    for word in re.findall('<a href="#([^":]+)"', text):
+        if word not in keys:  # Its link opens the whole glossary.
+            note(str(unknown("glossary word", unquote(word), keys)))
 
     def by_place(link: re.Match[str]) -> str:
         return f'<a href="#run:{place_of(link[1], experiment_names)}"'

@@ -1,18 +1,18 @@
 """Lessons: Markdown files that begin with their experiments' settings, in TOML between +++.
 
-And the glossary, to whose entries they link. docs/lessons.md describes the format.
+docs/lessons.md describes the format.
 """
 
-import functools
 import re
 import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.page.connection.messages import AnswerView, LessonView, PredictionView, Term
+from app.page.connection.messages import AnswerView, LessonView, PredictionView
+from app.page.learn.lesson_files import BUILT_IN, paths_by_name
 from app.page.learn.lesson_text import place_of, render_text
-from app.page.markup import plain_heading, render_heading, render_inline, render_markdown
+from app.page.markup import plain_heading, render_heading, render_inline
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
 from app.page.settings.shown import CONTROLS, PARTS, shown_after
@@ -28,11 +28,10 @@ from sampler.frontend import (
     is_lattice_name,
     located,
     named_lattice,
+    note,
     read_file,
 )
 from sampler.schema.kinds import Choice, Field, Switch
-
-BUILT_IN = Path(__file__).parents[2] / "lessons"
 
 _REQUIRED_KEYS = ("title", "question", "experiment")
 _OTHER_KEYS = ("format_version", "chapter", "show", "hide", "controls", "prediction")
@@ -165,7 +164,8 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
     version = LESSONS.version_of(head.get("format_version", FIRST_VERSION))
     is_illustrated = has_figures_and_predictions(version)
     check_keys(head, (*_REQUIRED_KEYS, *_OTHER_KEYS), required=_REQUIRED_KEYS)
-    experiments = _experiments(head["experiment"], version, _shown_by(head))
+    with collected_notes():  # Those on a lattice are no news to the lesson's author.
+        experiments = _experiments(head["experiment"], version, _shown_by(head))
     names = [each.name for each in experiments]
 
     def render(markdown: str) -> str:
@@ -189,21 +189,21 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
     )
 
 
-def _paths_by_name(folder: PathLike) -> dict[str, Path]:
-    return {re.sub(r"^\d+-", "", path.stem): path for path in sorted(Path(folder).glob("*.md"))}
-
-
 def read_lessons(folder: PathLike) -> dict[str, Lesson]:
-    """In the order of the files' names. A lesson's link is its name without the leading number."""
-    paths = _paths_by_name(folder)
+    """By the names in their links. It warns with `note` of mistakes that a lesson survives."""
+    paths = paths_by_name(Path(folder))
     if not paths:
         raise InputError(f"found no lesson (*.md) in {folder}")
-    names = _paths_by_name(BUILT_IN) | paths
+    built_in = paths_by_name(BUILT_IN)
     lessons = {}
     for name, path in paths.items():
         content, file_name = read_file(path)
-        with located(file_name), collected_notes():  # Those on a lattice are no news to a visitor.
-            lessons[name] = _lesson(content, path.parent, names)
+        with located(file_name), collected_notes() as warnings:
+            lessons[name] = _lesson(content, path.parent, built_in | paths)
+        if name in built_in and not path.samefile(built_in[name]):
+            warnings.append(f"it replaces the built-in lesson {name!r}")
+        for warning in warnings:
+            note(f"{file_name}: {warning}")
     return lessons
 
 
@@ -235,13 +235,4 @@ def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
             "switches_jacobian": any("jacobian" in each.values for each in lesson.experiments),
         }
         for name, lesson in lessons.items()
-    ]
-
-
-@functools.cache
-def glossary() -> list[Term]:
-    entries = tomllib.loads((BUILT_IN / "glossary.toml").read_text("utf-8"))
-    return [
-        Term(key=key, title=entry["title"], html=render_markdown(entry["text"]))
-        for key, entry in entries.items()
     ]
