@@ -3,12 +3,18 @@
 latex2mathml writes for MathML 3. Browsers know only MathML Core, and leave the rest undone.
 """
 
+import base64
+import functools
 import html
+import itertools
 import re
 import unicodedata
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
+
+_FONT = Path(__file__).parents[1] / "web/fonts/stix-two-math.woff2"
 
 # Environments that the converter does not know, and those that look the same.
 _ALIKE = {
@@ -47,6 +53,12 @@ _AS_TEXT = {
     "mfrac": "{}/{}",
     "msqrt": "√{}",
 }
+
+
+@functools.cache
+def math_font() -> str:
+    """In base64. Its MATH table tells a browser how to set scripts, roots and large brackets."""
+    return base64.b64encode(_FONT.read_bytes()).decode()
 
 
 def _in_alphabet(character: str, alphabet: str) -> str:
@@ -98,7 +110,7 @@ def _begins_a_factor(node: Element) -> bool:
 def _space_out(row: Element) -> None:
     """A sign clings to what follows, and a function's name stands a little apart."""
     spaced = list(row[:1])
-    for before, node in zip(row, row[1:], strict=False):
+    for before, node in itertools.pairwise(row):
         if node.text in _SIGNS and not _ends_a_term(before):
             node.set("form", "prefix")
         if (_is_function(node) and _ends_a_term(before)) or (

@@ -7,6 +7,7 @@ from app.page.explore.frames import SideFrames, describe_scene
 from app.page.jobs.workbench import Workbench
 from app.page.learn.glossary import glossary
 from app.page.learn.lessons import describe_lessons
+from app.page.mathml import math_font
 from app.page.room import ROOM, qr_code
 from app.page.settings.setup import Setup
 from app.page.sidebar.controls import LATTICE_MENU, describe_setup
@@ -52,6 +53,9 @@ class Replies:
     def add_page(
         self, reply: Reply, setup: Setup, own_model: str | None, groups: list[str]
     ) -> None:
+        # The font waits until the first frame has gone, unless there are no plots to wait for.
+        if (self._groups or ("setup" in self._sent and not groups)) and self._is_new("font"):
+            reply["math_font"] = math_font()
         if self._is_new("menus"):
             reply["menus"] = _menus()
             reply["glossary"] = glossary()

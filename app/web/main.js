@@ -5,6 +5,7 @@ import { Connection } from "./connection/connection.js"
 import { createControls } from "./sidebar/controls.js"
 import { all, element, one, typeset } from "./frame/dom.js"
 import { createFiles } from "./connection/files.js"
+import { installMathFont } from "./frame/font.js"
 import { createFormulaBar } from "./explore/formula.js"
 import { createGlossary } from "./learn/glossary.js"
 import { createHiding } from "./frame/shown.js"
@@ -92,6 +93,7 @@ export function render({ model, el }, markup) {
     createFormulaBar(page, connection),
     createGlossary(page),
     createInvitation(page),
+    installMathFont,
   ]
   const showSaveMenu = createSaveMenu(live, connection, served)
   const tabs = all(page, "[data-tab]")

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.page.learn.lessons import glossary
+from app.page.learn.glossary import glossary
 from scripts.serving import plot_data
 from tests.browser.looking import saved, svg_text
 from tests.support import wait_for

@@ -132,7 +132,7 @@ def test_formulas_in_a_title_a_question_and_a_label(tmp_path):
     view = read(tmp_path, text)
     assert {view["title"], view["question"], *view["experiments"]} == {"<b>At</b> β^2"}
     for html in view["title_html"], view["question_html"], *view["labels_html"]:
-        assert html.startswith("&lt;b&gt;At&lt;/b&gt; <math")
+        assert re.match("&lt;b&gt;At&lt;/b&gt; .*<msup>", html)
 
 
 def test_numbers_sort_as_numbers_and_no_lesson_is_lost_to_its_name(tmp_path):

@@ -318,6 +318,7 @@ class Reply(TypedDict, total=False):
     setup: SetupView
     lessons: list[LessonView]
     glossary: list[Term]
+    math_font: str  # A woff2 file, in base64.
     documents: dict[str, str]
     status: Status
     scene: SceneView

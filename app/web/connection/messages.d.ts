@@ -322,6 +322,7 @@ export interface Reply {
   setup?: SetupView
   lessons?: LessonView[]
   glossary?: Term[]
+  math_font?: string
   documents?: Record<string, string>
   status?: Status
   scene?: SceneView
