@@ -9,7 +9,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-_PATIENCE = {"connect_timeout": 120, "request_timeout": 120}  # A class arrives all at once.
+# A class arrives all at once.
+_PATIENCE: dict[str, Any] = {"connect_timeout": 120, "request_timeout": 120}
 
 
 def _find_reply(value: Any) -> dict[str, Any] | None:

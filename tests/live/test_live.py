@@ -13,6 +13,7 @@ import pytest
 from sampler.chain.chain import Chain, Halted
 from sampler.live import sampler as live
 from sampler.live.budget import Budget
+from sampler.live.course import _RECENT_DRAWS
 from sampler.live.watched import WatchedChain
 from sampler.settings.resolution import resolve
 from tests.support import ALLOWED_MISS, miss, wait_for, warm_chain
@@ -163,7 +164,8 @@ def test_memory_is_constant_and_tau_int_stays_right():
     assert growth < 2**20
     assert watched.tally.history_of("l1_norm").bin_size > 1000
     assert miss(entry.tau_int, entry.tau_int_error, 5.1, 0.1) < ALLOWED_MISS
-    assert watched.correlogram().lags[1] == 1
+    # ρ(t) comes from the latest single draws, since one bin of the whole run is far over τ_int.
+    assert watched.correlogram().iterations == _RECENT_DRAWS
 
 
 def test_a_pace_is_kept(sampler):
