@@ -233,7 +233,8 @@ export class LiveView {
 
   /** @param {boolean} stopped */
   #showStop(stopped) {
-    setText(one(this.page, "#space-does"), stopped ? "goes on" : "pauses")
+    const toggles = this.setup?.page.playing ? "pauses" : "plays"
+    setText(one(this.page, "#space-does"), stopped ? "goes on" : toggles)
     for (const note of all(this.page, ".stopped")) {
       note.hidden = !stopped
       if (stopped) setText(one(note, "span"), ` at ${this.setup?.page.stop?.toLocaleString("en")}`)

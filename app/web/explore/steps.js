@@ -32,7 +32,9 @@ export function showSteps(host, moves) {
   const advice = element(
     "p",
     {},
-    "Press Step, or choose one of the two slowest paces, to see each proposal and whether it is accepted.",
+    element("span", { className: "by-buttons" }, "Press Step, or choose one of the two slowest paces,"),
+    element("span", { className: "by-keys" }, "Press the right arrow"),
+    " to see each proposal and whether it is accepted.",
   )
   const energies = moves.find((move) => move.energies)?.energies
   const chart = energies

@@ -1,6 +1,6 @@
 // The page around a lesson. All of its controls stand in the dock.
 
-import { one } from "./dom.js"
+import { one, setText } from "./dom.js"
 /** @import { Reply } from "../connection/messages.d.ts" */
 
 /** @param {HTMLElement} page @returns {(reply: Reply) => void} */
@@ -13,7 +13,15 @@ export function createLessonFrame(page) {
   /** @type {string | null} */
   let shown = null
 
-  return ({ setup }) => {
+  const pastTheStop = one(page, "#past-the-stop")
+  let stop = Infinity
+
+  return ({ setup, iterations }) => {
+    if (setup) stop = (setup.page.tab === "learn" && setup.page.stop) || Infinity
+    if (iterations) {
+      pastTheStop.hidden = Number(iterations.replaceAll(",", "")) <= stop
+      setText(pastTheStop, `The text describes the first ${stop.toLocaleString("en")} iterations.`)
+    }
     if (!setup) return
     const lesson = setup.page.tab === "learn" ? setup.page.lesson ?? "" : null
     if (lesson === shown) return

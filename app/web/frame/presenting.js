@@ -1,22 +1,28 @@
 // Presenting: the open plots in large type, and the keys that a lecturer uses.
 
-import { one, setText } from "./dom.js"
+import { one } from "./dom.js"
+import { caption, layOut, slidesOf, wordsOf } from "./lecture.js"
 /** @import { Connection } from "../connection/connection.js" */
-/** @import { LessonView, Reply } from "../connection/messages.d.ts" */
+/** @import { LessonView, Reply, SetupView } from "../connection/messages.d.ts" */
+/** @import { Slide } from "./lecture.js" */
 
 /** @type {Record<string, number>} These are the keys that a clicker sends. */
 const DIRECTIONS = { PageDown: 1, PageUp: -1 }
 
 export class Presenting {
-  /** @type {{lesson: LessonView, index: number}[]} All experiments of the course, in order. */
+  /** @type {LessonView[]} */
+  #lessons = []
+  /** @type {Slide[]} Those of the whole course, in order. */
   #slides = []
-  #shown = -1 // The place in that list, if a lesson is open.
+  /** @type {Slide | undefined} There is one if a lesson is open. */
+  #slide
 
   /** @param {HTMLElement} page @param {Connection} connection */
   constructor(page, connection) {
     this.page = page
     this.connection = connection
     one(page, "#present").onclick = one(page, "#stop-presenting").onclick = () => this.#toggle()
+    new ResizeObserver(() => this.#layOut()).observe(page)
   }
 
   get #isOn() {
@@ -36,17 +42,23 @@ export class Presenting {
 
   /** @param {number} direction */
   #turn(direction) {
-    const slide = this.#slides[this.#shown + direction]
+    const before = this.#slide
+    const slide = before && this.#slides[this.#slides.indexOf(before) + direction]
     if (!slide) return
-    this.#shown += direction // At once, since the next key may come before the answer.
-    this.connection.send("experiment", slide.lesson.name, slide.index)
+    this.#showSlide(slide) // At once, since the next key may come before the answer.
+    const isSame = slide.lesson === before.lesson && slide.experiment === before.experiment
+    // An experiment may have run behind the words, and the room is to see it from its start.
+    const isComingUp = slide.kind === "experiment" && direction > 0
+    if (isSame && !isComingUp) return
+    this.connection.send("experiment", slide.lesson.name, slide.experiment)
+    this.connection.send("set", { playing: true }) // A clicker has no key for that.
   }
 
   /** @param {KeyboardEvent} event */
   onKey(event) {
     if (event.altKey || event.ctrlKey || event.metaKey) return
     const [focused] = event.composedPath()
-    if (event.key in DIRECTIONS && this.#isOn && this.#shown >= 0) {
+    if (event.key in DIRECTIONS && this.#isOn && this.#slide) {
       event.preventDefault() // Or a slider that was just dragged would move.
       if (!event.repeat) this.#turn(DIRECTIONS[event.key])
       return
@@ -57,27 +69,45 @@ export class Presenting {
   }
 
   /** @param {Reply} reply */
-  show({ lessons, setup }) {
+  show({ lessons, setup, sides, status, restarted }) {
     if (lessons) {
-      this.#slides = lessons.flatMap((lesson) =>
-        lesson.experiments.map((_, index) => ({ lesson, index }))
-      )
+      this.#lessons = lessons
+      this.#slides = slidesOf(lessons)
     }
+    if (restarted || status?.flowing) this.page.classList.remove("stepping")
+    if (sides?.some(({ plane }) => plane?.moves.length)) this.page.classList.add("stepping")
     if (!setup) return
-    const { page } = setup
-    this.page.classList.toggle("presenting", page.present && this.#showsChains)
+    const wasOn = this.#isOn
+    this.page.classList.toggle("presenting", setup.page.present && this.#showsChains)
     if (this.connection.isAboutTo("experiment")) return
-    const name = page.lesson ?? this.#slides[0]?.lesson.name
-    const current = setup.experiment ?? (page.experiment ?? 1) - 1
-    this.#shown = this.#slides.findIndex(({ lesson, index }) =>
-      page.tab === "learn" && lesson.name === name && index === current
-    )
-    setText(one(this.page, "#keys b"), this.#caption())
+    const fitting = this.#slidesFor(setup)
+    if (wasOn && this.#isOn && this.#slide && fitting.includes(this.#slide)) return
+    // A lesson begins with its question, unless its first experiment has been changed already.
+    const kinds = setup.experiment === 0 ? ["question", "experiment"] : ["experiment"]
+    this.#showSlide(fitting.find(({ kind }) => kinds.includes(kind)))
   }
 
-  #caption() {
-    if (this.#shown < 0) return ""
-    const { lesson: { title, experiments }, index } = this.#slides[this.#shown]
-    return `${title}, ${index + 1} of ${experiments.length}: ${experiments[index]}`
+  /** Those during which the open experiment runs. @param {SetupView} setup */
+  #slidesFor({ page }) {
+    if (page.tab !== "learn") return []
+    const name = page.lesson ?? this.#lessons[0]?.name
+    return this.#slides.filter(({ lesson, experiment }) =>
+      lesson.name === name && experiment === (page.experiment ?? 1) - 1
+    )
+  }
+
+  /** @param {Slide | undefined} slide */
+  #showSlide(slide) {
+    this.#slide = slide
+    const shown = this.#isOn ? slide : undefined
+    one(this.page, "#slide").dataset.kind = shown?.kind ?? ""
+    one(this.page, "#slide > div").replaceChildren(...(shown ? wordsOf(shown, this.#lessons) : []))
+    one(this.page, "#keys b").replaceChildren(...(shown ? caption(shown) : []))
+    this.#layOut()
+  }
+
+  #layOut() {
+    if (this.#isOn && this.#slide) layOut(this.page, one(this.page, "#slide"), this.#slide)
+    else this.page.dataset.words = "none"
   }
 }
