@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from sampler.live.budget import Budget
 
-pytest.register_assert_rewrite("tests.saving.released")
+pytest.register_assert_rewrite("tests.saving.released", "tests.page.claims")
 
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes we interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -15,6 +15,7 @@ from app.page.explore.physics import PHYSICS, numbers_of
 from app.page.explore.pictures import LANDSCAPE
 from app.page.jobs.jobs import with_length
 from app.page.jobs.workbench import Workbench
+from app.page.learn.lessons import stop_in_new_tab
 from app.page.replies import IDLE_MS, Replies
 from app.page.room import ROOM
 from app.page.saving import correlators_csv
@@ -165,7 +166,7 @@ class Visit:
         if changes.get("tab") == "learn" and page["tab"] != "learn" and "experiment" not in page:
             self._on_experiment(page.get("lesson", next(iter(ROOM.lessons))), 0)
             return
-        self._setup = self._setup.changed(changes)
+        self._setup = self._setup.changed(stop_in_new_tab(ROOM.lessons, page, changes) | changes)
         self._reply.setdefault("notes", []).extend(self._setup.notes_after(changes))
 
     def _on_formula(self, text: str) -> None:

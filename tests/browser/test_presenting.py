@@ -8,13 +8,13 @@ from playwright.sync_api import expect
 from app.page.room import ROOM
 from scripts.serving import LAPTOP, PROJECTOR
 from tests.browser.layout import OLD_PROJECTOR, expect_large_plots, expect_tidy, paused, resize
-from tests.browser.looking import figure, side
+from tests.browser.looking import drag, figure, side, wait_for_frames
 
 SCREENS = OLD_PROJECTOR, LAPTOP, PROJECTOR
 
 
 def expect_large_numbers(card):
-    for number in card.locator(".hmc dd, .tau dd").all():
+    for number in card.locator(".hmc dd, .tau dd:visible").all():
         expect(number).to_be_in_viewport(ratio=1)
         assert number.evaluate("node => parseFloat(getComputedStyle(node).fontSize)") > 26
 
@@ -41,6 +41,7 @@ def test_a_chain_is_trapped_at_a_high_acceptance_and_a_step_shows_its_energy(vis
     for size in SCREENS:
         resize(tab, size)
         expect(tab.locator(".energy").last).to_be_in_viewport(ratio=0.99)
+        expect_large_plots(tab, 0.5 * size[1])
         expect_large_numbers(side(tab, 0))
         expect_to_fit(tab)
     tab.keyboard.press("Escape")
@@ -69,20 +70,73 @@ def test_the_correlator_is_presented(visit):
         expect_to_fit(tab)
 
 
+def expect_words(tab, kind):
+    slide = tab.locator("#slide")
+    expect(slide).to_have_attribute("data-kind", kind)
+    expect(slide.locator("h2")).to_be_in_viewport(ratio=0.99)
+    assert slide.evaluate("node => node.scrollHeight <= node.clientHeight")
+    assert slide.locator("h2").evaluate("node => parseFloat(getComputedStyle(node).fontSize)") > 18
+    return slide
+
+
 @pytest.mark.long
-def test_a_clicker_steps_through_the_course(visit):
+def test_the_first_chapter_is_given_with_page_down_alone(visit):
+    lessons = list(ROOM.lessons.items())
+    chapter = [(name, each) for name, each in lessons if each.chapter == lessons[0][1].chapter]
+    tab = visit("tab=learn&present=true", OLD_PROJECTOR)
+    for name, lesson in chapter:
+        expect(expect_words(tab, "question")).to_contain_text(lesson.question)
+        answers = lesson.prediction["answers"]
+        for index, experiment in enumerate(lesson.experiments):
+            is_predicted = index == lesson.prediction["experiment"]
+            if is_predicted:
+                tab.keyboard.press("PageDown")
+                expect(expect_words(tab, "vote").locator("li")).to_have_count(len(answers))
+                expect(tab.locator("#slide .is-right, #slide li p")).to_have_count(0)
+                expect(tab).to_have_url(re.compile(f"experiment={index}"))  # Still the one before.
+            tab.keyboard.press("PageDown")
+            expect(tab).to_have_url(re.compile(f"(?=.*lesson={name}&)(?=.*experiment={index + 1})"))
+            expect(tab.locator("#keys b")).to_contain_text(experiment.label)
+            expect(tab.locator("#slide")).to_be_hidden()
+            wait_for_frames(tab, 2)
+            expect(tab.locator(".scatter:visible").first).to_be_in_viewport()
+            if is_predicted:
+                tab.keyboard.press("PageDown")
+                (right,) = (answer["html"] for answer in answers if answer["right"])
+                expect(expect_words(tab, "answer").locator(".is-right b")).to_have_text(right)
+        tab.keyboard.press("PageDown")
+    expect(expect_words(tab, "question")).to_contain_text(lessons[len(chapter)][1].question)
+
+
+@pytest.mark.long
+def test_a_clicker_can_be_faster_than_the_server_and_go_back(visit):
     (first, lesson), (second, _) = list(ROOM.lessons.items())[:2]
     count = len(lesson.experiments)
     tab = visit("tab=learn&present=true")
-    caption = tab.locator("#keys b")
-    expect(caption).to_contain_text(f"1 of {count}")
+    expect_words(tab, "question")
     expect(tab.locator("#keys").get_by_text("PageDown")).to_be_visible()
     tab.keyboard.press("PageUp")  # Nothing comes before the first.
-    for _ in range(count):  # Faster than the server answers.
+    for _ in range(count + 3):  # With the vote, the answer and the next question.
         tab.keyboard.press("PageDown")
     expect(tab).to_have_url(re.compile(f"lesson={second}&"))
+    expect_words(tab, "question")
     tab.keyboard.press("PageUp")
     expect(tab).to_have_url(re.compile(f"(?=.*lesson={first}&)(?=.*experiment={count})"))
     tab.reload()
-    expect(caption).to_contain_text(f"{count} of {count}")
-    expect(caption).to_be_visible()
+    expect(tab.locator("#keys b")).to_contain_text(f"{count} of {count}")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("present", ["true", "false"])
+def test_the_arrow_steps_after_a_slider_was_dragged(visit, present):
+    tab = visit(f"playing=false&below=steps&present={present}")
+    advice = tab.locator("[data-panel=steps] p").first
+    key = "the right arrow" if present == "true" else "Step"
+    expect(advice).to_contain_text(f"Press {key}", use_inner_text=True)
+    drag(tab, "parameter", 0.3)
+    expect(tab).to_have_url(re.compile("sigma_r=0"))
+    box = tab.locator("[data-slider=parameter] input[type=text]")
+    width = box.input_value()
+    tab.keyboard.press("ArrowRight")
+    expect(tab.locator("#status")).to_have_text("1 iteration")
+    expect(box).to_have_value(width)

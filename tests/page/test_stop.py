@@ -68,3 +68,16 @@ def test_the_chains_can_go_on_from_the_stop(visit, action):
 @pytest.mark.parametrize("value", ["0", "2.5", "soon"])
 def test_a_bad_stop_is_refused(visit, value):
     assert "stop must be a whole number" in ask(visit, ("set", {"stop": value}))["problems"][0]
+
+
+def test_a_lessons_stop_holds_after_a_slider_and_only_in_its_tab(visit):
+    ask(visit, ("open", "lesson=error-bars&pace=full"))
+    at_the_stop(visit)
+    ask(visit, ("go_on",))
+    ask(visit, ("set", {"n_md": 30}))
+    first = at_the_stop(visit)
+    assert first[0] == "10,000"
+    assert "stop" not in ask(visit, ("set", {"tab": "explore"}))["setup"]["query"]
+    wait_for(lambda: int(ask(visit).get("iterations", "0").replace(",", "")) > 10_000)
+    ask(visit, ("set", {"tab": "learn"}))
+    assert at_the_stop(visit) == first

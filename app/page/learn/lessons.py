@@ -207,13 +207,27 @@ def read_lessons(folder: PathLike) -> dict[str, Lesson]:
     return lessons
 
 
+def _open_experiment(lessons: dict[str, Lesson], page: Mapping[str, Any]) -> Experiment:
+    lesson = lessons.get(page.get("lesson", ""), next(iter(lessons.values())))
+    return lesson.experiments[min(page.get("experiment", 1), len(lesson.experiments)) - 1]
+
+
+def stop_in_new_tab(
+    lessons: dict[str, Lesson], page: Mapping[str, Any], changes: Mapping[str, Any]
+) -> dict[str, Any]:
+    """An experiment's stop belongs to the Learn tab. In the others its chains run on."""
+    was_learning, is_learning = page["tab"] == "learn", changes.get("tab", page["tab"]) == "learn"
+    if was_learning == is_learning:
+        return {}
+    stop = _open_experiment(lessons, page).values.get("stop")
+    return {"stop": stop if is_learning else None} if stop else {}
+
+
 def hidden_parts(lessons: dict[str, Lesson], page: Mapping[str, Any]) -> list[str]:
     """An experiment has its say only in the Learn tab, and a link has the last word."""
     shown = frozenset(PARTS)
     if page["tab"] == "learn":
-        lesson = lessons.get(page.get("lesson", ""), next(iter(lessons.values())))
-        number = min(page.get("experiment", 1), len(lesson.experiments))
-        shown = lesson.experiments[number - 1].shown
+        shown = _open_experiment(lessons, page).shown
     shown = shown_after(page, shown)
     return [part for part in PARTS if part not in shown]
 

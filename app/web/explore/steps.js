@@ -32,7 +32,11 @@ export function showSteps(host, moves) {
   const advice = element(
     "p",
     {},
-    element("span", { className: "by-buttons" }, "Press Step, or choose one of the two slowest paces,"),
+    element(
+      "span",
+      { className: "by-buttons" },
+      "Press Step, or choose one of the two slowest paces,",
+    ),
     element("span", { className: "by-keys" }, "Press the right arrow"),
     " to see each proposal and whether it is accepted.",
   )

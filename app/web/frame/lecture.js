@@ -1,7 +1,7 @@
 // The course as a lecture: the slides that a clicker goes through, and the words on them.
 
 import { chaptersOf, whereabouts } from "../learn/chapters.js"
-import { element, typeset } from "./dom.js"
+import { element, typeset, typesetHtml } from "./dom.js"
 /** @import { LessonView, PredictionView } from "../connection/messages.d.ts" */
 
 /**
@@ -38,11 +38,12 @@ export function slidesOf(lessons) {
 }
 
 /** The line at the foot of the screen. @param {Slide} slide */
-export function caption({ kind, lesson: { title, experiments }, experiment }) {
+export function caption({ kind, lesson: { title_html, labels_html }, experiment }) {
   if (kind === "question" || kind === "end") return []
-  if (kind === "vote") return typeset(title)
-  const place = experiments.length > 1 ? `, ${experiment + 1} of ${experiments.length}` : ""
-  return typeset(`${title}${place}: ${experiments[experiment]}`)
+  const title = element("span", {}, ...typesetHtml(title_html))
+  if (kind === "vote" || labels_html.length === 1) return [title]
+  const label = `, ${experiment + 1} of ${labels_html.length}: ${labels_html[experiment]}`
+  return [title, element("span", {}, ...typesetHtml(label))]
 }
 
 /**
@@ -69,9 +70,9 @@ export function wordsOf({ kind, lesson }, lessons) {
   if (kind === "end") return [element("h2", {}, "This is the end of the course.")]
   if (kind !== "question" && lesson.prediction) return ballot(lesson.prediction, kind === "answer")
   return [
-    element("p", {}, whereabouts(chaptersOf(lessons), lesson)),
-    element("h3", {}, ...typeset(lesson.title)),
-    element("h2", {}, ...typeset(lesson.question)),
+    element("p", {}, ...typeset(whereabouts(chaptersOf(lessons), lesson))),
+    element("h3", {}, ...typesetHtml(lesson.title_html)),
+    element("h2", {}, ...typesetHtml(lesson.question_html)),
   ]
 }
 
