@@ -6,7 +6,8 @@ from app.page.explore.readouts import describe_move
 from app.page.learn.lessons import read_lessons
 from app.page.settings.setup import Setup
 from app.page.sidebar.links import read_query, write_query
-from tests.page.test_lessons import chains_of, stepped
+from tests.page.experiments import chains_of
+from tests.page.test_lessons import stepped
 
 LESSON = """+++
 format_version = {version}
@@ -42,7 +43,7 @@ def test_the_left_integrator_stays_in_a_link_until_one_is_chosen_for_both():
 
 
 def test_a_step_says_how_it_was_halved_and_why_it_had_no_chance():
-    chain = chains_of("banana", "Step by")[1]
+    chain = chains_of("banana", "steps")[0]
     views = [describe_move(move, chain.settings) for (move,) in stepped(chain, 300)]
     assert all(bool(view["failed_path"]) == ("step ÷" in view["terms"]) for view in views)
     one_way = [view for view in views if "way back" in view["probability"]]
