@@ -123,6 +123,10 @@ def test_coarse_steps():
     assert outcome("coarse-steps", "fine", n_md=2)[0].crossings > 50
 
 
+def test_width():
+    assert norm(outcome("width", "right")[0]).tau_int == pytest.approx(5, abs=1)
+
+
 @pytest.mark.long
 def test_the_retuned_width_is_better_and_still_slow():
     assert chains_of("width", "retuned")[0].settings.sigma_r == (
@@ -135,7 +139,9 @@ def test_the_retuned_width_is_better_and_still_slow():
 def test_winding():
     (flat,) = outcome("winding", "steps")
     assert flat.acceptance.radial == pytest.approx(0.4, abs=0.06)
-    assert norm(outcome("winding", "many")[0]).tau_int > 100
+    radial, winding = outcome("winding", "many")
+    assert norm(radial).tau_int > 100
+    assert winding.verdict == "mixing"
 
 
 def test_hubbard():
