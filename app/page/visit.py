@@ -86,8 +86,10 @@ class Visit:
         groups = [
             group for group in (*GROUPS, PHYSICS, LANDSCAPE) if group in message.get("groups", ())
         ]
-        for name, *arguments in message.get("actions", ()):
+        for index, (name, *arguments) in enumerate(message.get("actions", ())):
             self._act(name, arguments)
+            if any(self._reply.get(key) for key in ("problems", "notes", "loaded")):
+                self._reply.setdefault("cause", index)
             self._direct(self._sampler, groups)  # Actions that come together do as they do apart.
         self._direct(self._sampler, groups)
 
@@ -153,6 +155,13 @@ class Visit:
         self._setup, refused = Setup.salvaged(values, base)
         self._reply["asks_for_panel"] = "below" in self._setup.given
         self._reply["problems"] += [f"In the link, {problem}" for problem in problems + refused]
+
+    def _on_revisit(self, query: str) -> None:
+        """Back or Forward has led to a lesson, or out of one."""
+        assert self._sampler
+        self._on_open(query)
+        self._sampler.reset()
+        self._reply["restarted"] = True
 
     def _on_set(self, changes: dict[str, Any]) -> None:
         if "lattice" in changes:  # A path, which the browser must never make us open.

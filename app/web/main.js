@@ -1,9 +1,9 @@
-// The page as a whole: its tabs and notices.
+// The page as a whole: its tabs, and the parts that show each reply.
 
 import { createCheckTab } from "./jobs/check.js"
 import { Connection } from "./connection/connection.js"
 import { createControls } from "./sidebar/controls.js"
-import { all, element, one, typeset } from "./frame/dom.js"
+import { all, element, one } from "./frame/dom.js"
 import { createFiles } from "./connection/files.js"
 import { installMathFont } from "./frame/font.js"
 import { createFormulaBar } from "./explore/formula.js"
@@ -15,6 +15,8 @@ import { createLessonFrame } from "./frame/lesson.js"
 import { createLessons } from "./learn/learn.js"
 import { listenToKeys } from "./frame/keys.js"
 import { LiveView } from "./explore/live.js"
+import { Notices } from "./frame/notices.js"
+import { overReload, Steps } from "./frame/history.js"
 import { Presenting } from "./frame/presenting.js"
 import { createPresetMenu } from "./sidebar/presets.js"
 import { createReconnection } from "./connection/reconnect.js"
@@ -23,36 +25,11 @@ import { createTuneTab } from "./jobs/tune.js"
 /** @import { PanelModel } from "./hosts.d.ts" */
 /** @import { Reply, SetupView } from "./connection/messages.d.ts" */
 
-const LINK_DELAY_MS = 150 // Browsers limit how often the URL may change.
-
-/**
- * @param {HTMLElement} host
- * @returns {(kind: string, texts: string[], lasting?: boolean) => void}
- */
-function createNotices(host) {
-  return (kind, texts, lasting = false) => {
-    const [before] = all(host, `.${kind}`)
-    if (before?.dataset.texts === `${texts}`) return
-    before?.remove()
-    if (!texts.length) return
-    const notice = element(
-      "div",
-      { className: kind },
-      element(
-        "div",
-        {},
-        ...texts.map((text) => element("p", {}, ...(kind === "loaded" ? typeset(text) : [text]))),
-      ),
-    )
-    notice.dataset.texts = `${texts}`
-    if (!lasting) {
-      notice.append(
-        element("button", { ariaLabel: "Dismiss", onclick: () => notice.remove() }, "×"),
-      )
-    }
-    host.append(notice)
-  }
-}
+const LOST = "The connection to the server is lost. " +
+  "The page comes back by itself, with the settings that you have made."
+// A notebook's kernel does one thing at a time, and a busy one is as silent as one that is gone.
+const BUSY = "The page waits for the notebook, and goes on when the running cell has finished. " +
+  "If you have restarted the kernel, run this cell again."
 
 /** @param {{model: PanelModel, el: HTMLElement}} context @param {string} markup */
 export function render({ model, el }, markup) {
@@ -64,18 +41,24 @@ export function render({ model, el }, markup) {
   })
   el.append(page)
   if (served) document.getElementById("ergoscope-connecting")?.remove()
-  const notify = createNotices(one(page, "#notices"))
-  const reconnect = createReconnection()
-  const lostText = "The connection to the server is lost. " +
-    (served ? "The page comes back by itself, with the same settings." : "Run the cell again.")
+  else el.classList.add("cell")
+  const notices = new Notices(page)
+  const reconnect = createReconnection(() => steps?.packUp())
   /** @type {Connection} */
   const connection = new Connection(model, {
     groups: () => live.groups,
+    onSend: (action) => notices.noteOrigin(action),
     onReply,
     onLost(lost) {
-      notify("lost", lost ? [lostText] : [], true)
-      if (served) reconnect(lost)
+      if (!served) return notices.showState("busy", lost ? BUSY : "")
+      notices.showState("lost", lost ? LOST : "")
+      reconnect(lost)
     },
+  })
+  const steps = served ? new Steps(page, connection) : null
+  const unsent = overReload("actions", () => {
+    const changes = connection.unansweredChanges
+    return changes.length ? changes : undefined
   })
   const hideParts = createHiding(page)
   const live = new LiveView(page, connection)
@@ -101,7 +84,6 @@ export function render({ model, el }, markup) {
   /** @type {SetupView} */
   let setup
   let isShown = true
-  let linkTimer = 0
 
   function showSetup() {
     const { tab } = setup.page
@@ -110,10 +92,6 @@ export function render({ model, el }, markup) {
     for (const button of tabs) button.ariaSelected = `${button.dataset.tab === tab}`
     live.showSetup(setup, view)
     showLattice(setup)
-    clearTimeout(linkTimer)
-    if (served) {
-      linkTimer = setTimeout(() => history.replaceState(null, "", `?${setup.query}`), LINK_DELAY_MS)
-    }
   }
 
   /** @param {Reply} reply */
@@ -122,15 +100,7 @@ export function render({ model, el }, markup) {
     page.classList.toggle("refused", Boolean(reply.full))
     const fullText = `Sorry, all ${reply.full} seats on this server are taken. ` +
       "Leave this tab open, and it starts as soon as one is free."
-    notify("full", reply.full ? [fullText] : [], true)
-    if (reply.problems?.length) notify("problems", reply.problems)
-    else if (reply.setup || reply.announced) notify("problems", [])
-    if (reply.setup) {
-      notify("loaded", [
-        ...(reply.loaded ? [`Loaded ${reply.loaded}.`] : []),
-        ...(reply.notes ?? []),
-      ])
-    }
+    notices.showState("full", reply.full ? fullText : "")
     showLatticeMenu(reply)
     if (reply.setup) {
       setup = reply.setup
@@ -139,9 +109,11 @@ export function render({ model, el }, markup) {
       showSetup()
       if (groups !== `${live.groups}`) reply.wait = 0 // Other plots have come into sight.
     }
+    notices.show(reply, connection.inFlight)
     if (!setup) return
     if (!isShown && !connection.isBehind) { // Or a slider in motion would jump back.
       controls.show(setup)
+      steps?.show(setup)
       isShown = true
     }
     showLessons(reply, setup)
@@ -157,5 +129,8 @@ export function render({ model, el }, markup) {
     connection.close()
     stopListening()
   })
-  model.on("after_render", () => connection.send("open", served ? location.search : ""))
+  model.on("after_render", () => {
+    connection.send("open", served ? location.search : "")
+    if (served) { for (const action of unsent ?? []) connection.send(...action) }
+  })
 }

@@ -308,6 +308,7 @@ class Reply(TypedDict, total=False):
     wait: Required[int]  # Milliseconds until the next question.
     full: int  # There are this many seats, all taken.
     problems: list[str]
+    cause: int  # The question's first action that led to a problem or a note.
     mistake: Mistake
     notes: list[str]
     loaded: str

@@ -5,6 +5,19 @@ import { onConnectionLost } from "../plots/bokeh_internals.js"
 /** @import { Action, Question, Reply } from "./messages.d.ts" */
 
 const SILENCE_MS = 10000
+/** The actions that change the settings. They can be sent again, since twice does as once. */
+const CHANGES = [
+  "open",
+  "revisit",
+  "set",
+  "formula",
+  "preset",
+  "experiment",
+  "lattice",
+  "place",
+  "upload",
+  "apply",
+]
 
 export class Connection {
   /** @type {Action[]} */
@@ -19,11 +32,16 @@ export class Connection {
 
   /**
    * @param {PanelModel} model
-   * @param {{groups: () => string[], onReply: (reply: Reply) => void, onLost: (lost: boolean) => void}} page
+   * @param {object} page
+   * @param {() => string[]} page.groups
+   * @param {(action: Action) => void} page.onSend
+   * @param {(reply: Reply) => void} page.onReply
+   * @param {(lost: boolean) => void} page.onLost
    */
-  constructor(model, { groups, onReply, onLost }) {
+  constructor(model, { groups, onSend, onReply, onLost }) {
     this.model = model
     this.groups = groups
+    this.onSend = onSend
     this.onReply = onReply
     this.onLost = onLost
     model.on("msg:custom", (reply) => this.#receive(JSON.parse(reply)))
@@ -41,6 +59,12 @@ export class Connection {
     return this.#actions.length > 0
   }
 
+  /** Those that the server may never have got. */
+  get unansweredChanges() {
+    const unanswered = [...this.#askedAt === null ? [] : this.inFlight, ...this.#actions]
+    return unanswered.filter(([name]) => CHANGES.includes(name))
+  }
+
   /** Whether an action of this kind waits to be sent. @param {Action[0]} name */
   isAboutTo(name) {
     return this.#actions.some(([kind]) => kind === name)
@@ -53,6 +77,7 @@ export class Connection {
       `${Object.keys(last[1])}` === `${Object.keys(action[1])}`
     if (sameControl) this.#actions.pop() // Of a slider being dragged, only the latest value counts.
     this.#actions.push(action)
+    this.onSend(action)
     this.ask()
   }
 
@@ -93,6 +118,7 @@ export class Connection {
   #checkSilence() {
     if (this.#askedAt === null || performance.now() - this.#askedAt < SILENCE_MS) return
     this.onLost(true)
+    this.#actions.unshift(...this.inFlight.filter(([name]) => CHANGES.includes(name)))
     this.#askedAt = null
     this.#afresh = true
     this.ask()

@@ -12,6 +12,7 @@ export type Options = [name: string, title: string][]
 /** What the user can do, with its arguments. Each is an `_on_…` method of the server's Visit. */
 export interface Actions {
   open: [query: string]
+  revisit: [query: string]
   set: [changes: Values]
   formula: [text: string]
   preset: [name: string]
@@ -312,6 +313,7 @@ export interface Reply {
   wait: number
   full?: number
   problems?: string[]
+  cause?: number
   mistake?: Mistake
   notes?: string[]
   loaded?: string

@@ -19,9 +19,10 @@ async function serverAnswers() {
 
 /**
  * Reloads once the server answers, unless the connection mends itself first, as a busy one does.
+ * @param {() => void} beforeReload
  * @returns {(lost: boolean) => void}
  */
-export function createReconnection() {
+export function createReconnection(beforeReload) {
   let isLost = false
   let isPolling = false
 
@@ -30,7 +31,10 @@ export function createReconnection() {
     while (isLost) {
       const isBack = !document.hidden && await serverAnswers()
       await new Promise((resolve) => setTimeout(resolve, POLL_MS))
-      if (isBack && isLost) return location.reload()
+      if (isBack && isLost) {
+        beforeReload()
+        return location.reload()
+      }
     }
     isPolling = false
   }

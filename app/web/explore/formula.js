@@ -1,5 +1,6 @@
 // The action above the plots. A typed one has a bar of its own, with a box for it.
 
+import { overReload } from "../frame/history.js"
 import { one } from "../frame/dom.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { FormulaView, Mistake, Reply } from "../connection/messages.d.ts" */
@@ -18,6 +19,7 @@ export function createFormulaBar(page, connection) {
   let running
   let isDraft = false // The box holds text that the server has not taken.
   let selectionWhenSent = ""
+  let earlierDraft = overReload("formula", () => (isDraft ? box.value : undefined))
 
   function selection() {
     return `${box.selectionStart} to ${box.selectionEnd}`
@@ -63,6 +65,11 @@ export function createFormulaBar(page, connection) {
     const isOurs = connection.inFlight.some(([name]) => name === "formula")
     const isReplaced = restarted || (formula?.text !== before?.text && !isOurs)
     if (!isDraft || isReplaced || formula?.text === box.value) dropDraft()
+    if (earlierDraft !== undefined && isTyped) {
+      box.value = earlierDraft
+      isDraft = true
+    }
+    earlierDraft = undefined
     if (!formula) return
     if (formula.html !== before?.html) {
       const host = isTyped ? one(bar, ".typeset") : fixedAction

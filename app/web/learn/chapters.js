@@ -1,6 +1,7 @@
 // Where a lesson stands in the course: the menu, the line above its text, and the way on.
 
 import { element, typeset, typesetHtml } from "../frame/dom.js"
+import { progressIn } from "./progress.js"
 /** @import { LessonView } from "../connection/messages.d.ts" */
 /** @typedef {{title: string, lessons: LessonView[]}} Chapter */
 
@@ -16,12 +17,18 @@ export function chaptersOf(lessons) {
   return chapters
 }
 
+/** @param {LessonView} lesson */
+export function isDone({ name }) {
+  return Boolean(progressIn(name).done)
+}
+
 /** @param {Chapter[]} chapters */
 export function menuGroups(chapters) {
   return chapters.map((chapter, index) => {
-    const options = chapter.lessons.map(({ name, title }, place) =>
-      new Option(`${index + 1}.${place + 1} ${title}`, name)
-    )
+    const options = chapter.lessons.map((lesson, place) => {
+      const tick = isDone(lesson) ? "✓ " : ""
+      return new Option(`${tick}${index + 1}.${place + 1} ${lesson.title}`, lesson.name)
+    })
     return element("optgroup", { label: `${index + 1}. ${chapter.title}` }, ...options)
   })
 }

@@ -1,7 +1,9 @@
 // The Learn tab: one lesson at a time, beside the live plots.
 
-import { chaptersOf, menuGroups, wayOn, whereabouts } from "./chapters.js"
+import { chaptersOf, isDone, menuGroups, wayOn, whereabouts } from "./chapters.js"
 import { all, element, one, setText, typesetHtml } from "../frame/dom.js"
+import { createBookmark } from "./place.js"
+import { forgetProgress, progressIn, record } from "./progress.js"
 import { createPrediction } from "./prediction.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { LessonView, Reply, SetupView } from "../connection/messages.d.ts" */
@@ -27,18 +29,35 @@ export function createLessons(page, connection) {
   let lessons = []
   /** @type {LessonView | null} */
   let shown = null
-  /** The names of the lessons whose prediction was answered or skipped. @type {Set<string>} */
-  const answered = new Set()
   let skipQuestion = () => {} // That of the latest lesson with a prediction.
+  const returnToPlace = createBookmark(page)
+  /** @type {LessonView | null} */
+  let inSight = null
+  const endWatcher = new IntersectionObserver((entries) => {
+    if (!shown || !entries.some((end) => end.isIntersecting && end.target.isConnected)) return
+    record(shown.name, { done: true })
+    showProgress()
+  })
 
-  /** @param {string} name */
-  const open = (name) => connection.send("experiment", name, 0)
+  /** A lesson that is done opens at its top again. @param {string} name */
+  function open(name) {
+    if (progressIn(name).done) record(name, { place: 0 })
+    connection.send("experiment", name, 0)
+  }
+
   /** @param {number} number */
   const run = (number) => shown && connection.send("experiment", shown.name, number)
 
   menu.onchange = () => open(menu.value)
   previous.onclick = () => open(lessons[menu.selectedIndex - 1].name)
   next.onclick = () => open(lessons[menu.selectedIndex + 1].name)
+  one(page, "#progress button").onclick = () => {
+    forgetProgress()
+    one(page, "#progress", HTMLDetailsElement).open = false
+    shown = inSight = null
+    returnToPlace(null)
+    open(lessons[0].name)
+  }
   prose.addEventListener("click", (event) => {
     const link = event.target instanceof Element ? event.target.closest("a") : null
     const [, kind, target] = link?.getAttribute("href")?.match(/^#(run|lesson):(.*)/) ?? []
@@ -50,15 +69,24 @@ export function createLessons(page, connection) {
 
   /** @param {Reply} reply @param {SetupView} setup */
   return (reply, setup) => {
-    if (reply.lessons) {
-      lessons = reply.lessons
-      menu.replaceChildren(...menuGroups(chaptersOf(lessons)))
-    }
+    lessons = reply.lessons ?? lessons
     const lesson = lessons.find(({ name }) => name === setup.page.lesson) ?? lessons.at(0)
     if (!lesson || !(reply.setup || reply.lessons)) return
     if (lesson !== shown) showLesson(lesson)
     markExperiment(setup.experiment)
     if (isPastTheQuestion(lesson, setup.experiment)) skipQuestion()
+    const read = setup.page.tab === "learn" ? lesson : null
+    if (read !== inSight) returnToPlace(read?.name ?? null)
+    inSight = read
+  }
+
+  function showProgress() {
+    const groups = menuGroups(chaptersOf(lessons))
+    const texts = groups.map((group) => group.textContent).join("")
+    if (texts !== menu.textContent) menu.replaceChildren(...groups) // Or an open menu would close.
+    menu.value = shown?.name ?? ""
+    const count = lessons.filter(isDone).length
+    setText(one(page, "#progress span"), `You have done ${count} of ${lessons.length} lessons.`)
   }
 
   /** @param {number | null} running */
@@ -75,7 +103,7 @@ export function createLessons(page, connection) {
   function showLesson(lesson) {
     shown = lesson
     const chapters = chaptersOf(lessons)
-    menu.value = lesson.name
+    showProgress()
     previous.disabled = lesson === lessons[0]
     next.disabled = lesson === lessons.at(-1)
     setText(one(page, "#whereabouts"), whereabouts(chapters, lesson))
@@ -93,15 +121,16 @@ export function createLessons(page, connection) {
     const { prediction } = lesson
     if (prediction) {
       const { parts, skip } = createPrediction(
+        lesson.name,
         prediction,
         () => run(prediction.experiment),
-        () => answered.add(lesson.name),
       )
       prose.append(...parts)
       skipQuestion = skip
-      if (answered.has(lesson.name)) skip()
     }
-    prose.append(wayOn(chapters, lesson, open))
-    one(page, "#lesson-text").scrollTop = 0
+    const end = wayOn(chapters, lesson, open)
+    prose.append(end)
+    endWatcher.disconnect()
+    endWatcher.observe(end)
   }
 }
