@@ -3,7 +3,7 @@
 import { createCheckTab } from "./jobs/check.js"
 import { Connection } from "./connection/connection.js"
 import { createControls } from "./sidebar/controls.js"
-import { all, element, one } from "./frame/dom.js"
+import { all, element } from "./frame/dom.js"
 import { createFiles } from "./connection/files.js"
 import { installMathFont } from "./frame/font.js"
 import { createFormulaBar } from "./explore/formula.js"

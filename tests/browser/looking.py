@@ -1,5 +1,6 @@
 """Reading the page as a user does."""
 
+import contextlib
 import re
 from xml.etree import ElementTree
 
@@ -82,3 +83,18 @@ def saved(tab, name, kind):
 
 def svg_text(path):
     return "".join(ElementTree.parse(path).getroot().itertext())
+
+
+@contextlib.contextmanager
+def without_connection(tab):
+    """Nothing that is done inside reaches the server. Afterwards the page has come back."""
+    tab.evaluate("""() => {
+        WebSocket.prototype.send = function () { this.close() }
+        window.realFetch = fetch
+        window.fetch = () => Promise.reject()
+    }""")
+    expect(tab.locator("#notices")).to_contain_text("connection to the server is lost")
+    yield
+    with tab.expect_event("load"):
+        tab.evaluate("() => { window.fetch = realFetch }")
+    tab.locator(".page[data-open]").wait_for()

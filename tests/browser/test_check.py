@@ -51,7 +51,7 @@ def test_upload_check_and_save(visit, tmp_path):
     tab.locator("#save summary").press("Escape")
 
     check.evaluate(DROP, MAX_VISIT_BYTES + 1)
-    expect(tab.locator("#notices")).to_contain_text("the page takes 200 MiB")
+    expect(tab.locator(".notice")).to_contain_text("the page takes 200 MiB")
     html = download(tab, check.get_by_role("button", name="Save as HTML"))
     check.evaluate(DROP, 100)
     expect(check.locator(".error")).to_contain_text("dropped.h5")
