@@ -10,6 +10,7 @@ from typing import Any
 
 import panel as pn
 import segno
+from tornado.ioloop import PeriodicCallback
 
 from app.dashboard import dashboard
 from app.hosts import LOOPBACK, Host, listening_plan, refuse_other_hosts
@@ -19,6 +20,7 @@ from app.page.connection.panel_internals import (
     silence_closed_tabs,
     tornado_application,
 )
+from app.page.jobs.keeping import KEEPER
 from app.page.learn.lessons import read_lessons
 from app.page.room import ROOM
 from app.plots.live import GROUPS, live_document
@@ -33,6 +35,7 @@ from sampler.frontend import (
 )
 
 _UNUSED_SESSION_MS = 60_000  # A class that arrives together can take this long to connect.
+_TIDYING_MS = 60_000  # Between two looks for kept work that has expired.
 
 
 def prepare() -> None:
@@ -42,6 +45,7 @@ def prepare() -> None:
     CORES.cores = max(1, available_cores() - 1)  # One is left for serving the pages.
     for group in GROUPS:
         live_document(group)
+    PeriodicCallback(KEEPER.tidy, _TIDYING_MS).start()
     gc.freeze()  # Bokeh collects garbage after each closed tab; this keeps that short.
 
     def compile_kernels() -> None:

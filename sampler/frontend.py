@@ -2,7 +2,7 @@
 
 from sampler.arrays import Array
 from sampler.commands.common import with_one_width
-from sampler.commands.export import tuning_warnings
+from sampler.commands.export import tuning_warnings, write_for_nsl
 from sampler.commands.scaling import MOST_SIZES, following_the_size, size_of
 from sampler.errors import InputError, quote, unknown
 from sampler.exact.plane import PlaneDensity
@@ -25,7 +25,7 @@ from sampler.models.measurement import Curves, Numbers
 from sampler.models.planes import SECTORS, SITES, Axis
 from sampler.models.target import Target
 from sampler.notes import collected_notes, note
-from sampler.nsl.export import format_nsl
+from sampler.nsl.export import as_comments, exportable_system, format_nsl
 from sampler.parallel.cores import CORES, available_cores
 from sampler.parallel.precompile import compile_default, compile_rest_in_background
 from sampler.result import Result, kind_of, plain

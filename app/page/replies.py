@@ -4,7 +4,7 @@ from typing import Any
 
 from app.page.connection.messages import Menus, Reply
 from app.page.explore.frames import SideFrames, describe_scene
-from app.page.jobs.workbench import Workbench
+from app.page.jobs.keeping import Claim
 from app.page.learn.glossary import glossary
 from app.page.learn.lessons import describe_lessons
 from app.page.mathml import math_font
@@ -69,12 +69,18 @@ class Replies:
         new_groups = [group for group in groups if group in GROUPS and self._is_new(group)]
         reply["documents"] = {group: live_document(group) for group in new_groups}
 
-    def add_jobs(self, reply: Reply, workbench: Workbench) -> None:
+    def add_jobs(self, reply: Reply, claim: Claim, setup: Setup) -> None:
+        workbench = claim.workbench
+        if self._is_new("kept", claim.view):
+            reply["kept"] = claim.view
         if self._is_new("uploads", workbench.uploads.view):
             reply["uploads"] = workbench.uploads.view
-        jobs = workbench.jobs.items()
-        reply["progress"] = {kind: job.progress for kind, job in jobs if job.running}
-        reply["jobs"] = {kind: job.view for kind, job in jobs if self._is_new(kind, job.view)}
+        running = workbench.running
+        reply["progress"] = {running.kind: running.progress} if running else {}
+        views = {kind: slot.view for kind, slot in workbench.slots.items()}
+        reply["jobs"] = {kind: view for kind, view in views.items() if self._is_new(kind, view)}
+        if self._is_new("bench", bench := workbench.describe(setup)):
+            reply["bench"] = bench
 
     def add_frame(self, reply: Reply, sampler: LiveSampler, groups: list[str]) -> int:
         """Returns how many milliseconds the browser should wait before it asks again."""

@@ -13,7 +13,8 @@ from app.page.connection.messages import Question, Reply
 from app.page.explore.formulas import ACTION, describe_mistake
 from app.page.explore.physics import PHYSICS, numbers_of
 from app.page.explore.pictures import LANDSCAPE
-from app.page.jobs.jobs import with_length
+from app.page.jobs.complaints import Complaint, complaining_at
+from app.page.jobs.keeping import Claim
 from app.page.jobs.workbench import Workbench
 from app.page.learn.lessons import stop_in_new_tab
 from app.page.replies import IDLE_MS, Replies
@@ -30,7 +31,6 @@ from sampler.frontend import (
     LiveSampler,
     Target,
     collected_notes,
-    format_run_file,
     is_lattice_name,
     named_lattice,
     note,
@@ -63,16 +63,20 @@ class Visit:
         model = given.get("model")
         self._own_model = model if isinstance(model, Target) else None
         self._sampler: LiveSampler | None = None
-        self._workbench = Workbench()
+        self._claim = Claim(self)
         self._replies = Replies()
         self._reply: Reply = {"wait": 0}  # The one that is being written.
+
+    @property
+    def _workbench(self) -> Workbench:
+        return self._claim.workbench
 
     def leave(self) -> None:
         ROOM.release(self)
         if self._sampler:
             self._sampler.stop()
         self._sampler = None
-        self._workbench.clear()
+        self._claim.release()
         self._replies = Replies()
 
     def answer(self, message: Question) -> Reply:
@@ -96,7 +100,8 @@ class Visit:
         reply = self._reply
         own_name = self._own_model.name if self._own_model else None
         self._replies.add_page(reply, self._setup, own_name, groups)
-        self._replies.add_jobs(reply, self._workbench)
+        self._claim.renew(self._setup)
+        self._replies.add_jobs(reply, self._claim, self._setup)
         if groups and message.get("actions"):
             self._sampler.wait_for_draws(ROOM.patience_seconds)
         wait = self._replies.add_frame(reply, self._sampler, groups) if groups else IDLE_MS
@@ -107,6 +112,9 @@ class Visit:
         try:
             with collected_notes() as notes:
                 getattr(self, f"_on_{name}")(*arguments)
+        except Complaint as complaint:
+            self._reply.setdefault("complaints", []).append(complaint.view)
+            return
         except InputError as error:
             self._reply["problems"].append(str(error))
             self._replies.repeat_setup()  # So that the control shows its old value again.
@@ -134,8 +142,10 @@ class Visit:
         sampler.configure(sides, setup.plane, setup.placed, setup.page.get("stop", math.inf))
         sampler.play(setup.page["playing"], PACES[setup.page["pace"]])
 
-    def _on_open(self, query: str) -> None:
-        values, problems = read_query(query)
+    def _on_open(self, query: str, keys: Any = None) -> None:
+        if self._claim.resume(keys):
+            self._reply["boxes"] = self._workbench.boxes
+        values, problems = read_query(query, self._workbench.lattices)
         if "lesson" in values and values["lesson"] not in ROOM.lessons:
             problems.append(str(unknown("lesson", values.pop("lesson"), ROOM.lessons)))
         names_a_model = "model" in values or "lattice" in values
@@ -246,29 +256,29 @@ class Visit:
             self._take_lattice(*parse_lattice(content, name))
             self._reply["loaded"] = name
             return
-        values = parse_run_file(content, name)
+        with complaining_at("run"):
+            self._take_run_file(parse_run_file(content, name))
+        self._reply["loaded"] = name
+
+    def _take_run_file(self, values: dict[str, Any]) -> None:
         if isinstance(values.get("lattice"), str):
             if not is_lattice_name(values["lattice"]):
                 raise InputError("this run file names a lattice file, which the page cannot open")
             values["lattice"] = named_lattice(values["lattice"])
         widths = values.get("sigma_r")
         if isinstance(widths, list) and len(widths) > 1:
-            self._reply["widths"] = ", ".join(map(str, widths))  # They go to the scan's list.
-            values["sigma_r"] = None
+            values["sigma_r"] = None  # They go to the scan's list.
+        else:
+            widths = []
         self._restart_with(with_one_width(values))
-        self._reply["loaded"] = name
+        self._reply["boxes"] = self._workbench.take_run_file(values, widths)
 
     def _on_download(self, kind: str, name: str, options: dict[str, Any] | None = None) -> None:
-        settings = with_length(self._setup, options or {}).settings
-        if kind == "toml":
-            content = format_run_file(settings).encode()
-        elif kind == "correlators":
+        if kind == "correlators":
             assert self._sampler
             content = correlators_csv(self._sampler).encode()
-        elif kind == "nsl":
-            content = self._workbench.nsl_file(self._setup, options or {}).encode()
         else:
-            content = self._workbench.jobs[kind].files[name]
+            content = self._workbench.file(kind, name, self._setup, options or {})
         self._reply.setdefault("downloads", []).append((name, base64.b64encode(content).decode()))
 
     def _on_job(self, kind: str, options: dict[str, Any]) -> None:
@@ -281,13 +291,16 @@ class Visit:
         self._setup = self._workbench.applied(kind, row, self._setup)
         self._reply["applied"] = kind, row
 
+    def _on_recall(self, kind: str) -> None:
+        self._restart_with(self._workbench.settings_of(kind))
+
     def _on_announce(self, number: int, files: Any, add: bool) -> None:
-        with self._workbench.changing_uploads() as uploads:
-            keys = uploads.announce(files, add)
+        keys = self._claim.announce(files, add)
         self._reply.setdefault("announced", []).append((number, keys))
 
     def _on_piece(self, key: str, offset: int, encoded: str) -> None:
-        self._workbench.uploads.receive(key, offset, base64.b64decode(encoded))
+        with complaining_at("check"):
+            self._workbench.uploads.receive(key, offset, base64.b64decode(encoded))
 
     def _on_discard(self, *keys: str) -> None:
         with self._workbench.changing_uploads() as uploads:

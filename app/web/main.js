@@ -10,6 +10,7 @@ import { createFormulaBar } from "./explore/formula.js"
 import { createGlossary } from "./learn/glossary.js"
 import { createHiding } from "./frame/shown.js"
 import { createInvitation } from "./frame/invitation.js"
+import { createKeeping, heldKeys } from "./jobs/keeping.js"
 import { createLattice, createLatticeMenu } from "./sidebar/lattice.js"
 import { createLessonFrame } from "./frame/lesson.js"
 import { createLessons } from "./learn/learn.js"
@@ -72,6 +73,7 @@ export function render({ model, el }, markup) {
     createPresetMenu(page, connection),
     createTuneTab(page, connection),
     createCheckTab(page, connection),
+    createKeeping(page),
     createFiles(page, connection),
     createFormulaBar(page, connection),
     createGlossary(page),
@@ -130,7 +132,7 @@ export function render({ model, el }, markup) {
     stopListening()
   })
   model.on("after_render", () => {
-    connection.send("open", served ? location.search : "")
+    connection.send("open", served ? location.search : "", served ? heldKeys() : null)
     if (served) { for (const action of unsent ?? []) connection.send(...action) }
   })
 }

@@ -86,6 +86,28 @@ def _write_starts(
     return Result(starts=starts, starts_warmup=warmup, notes=notes)
 
 
+def write_for_nsl(
+    settings: Settings,
+    notes: list[str],
+    starts: int,
+    path: Path | None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = None,
+) -> Result:
+    """The parameter file and so many starts. Each of them has the `notes` as comments."""
+    text = format_nsl(settings, notes)
+    result = Result(settings=settings.to_dict(), text=text, starts=[], starts_warmup=None)
+    if path and starts:
+        result |= _write_starts(settings, starts, path, overwrite, notes, scheduler, progress)
+    else:
+        result["notes"] = notes + start_warnings(settings)
+    result["notes"] = rounding_warnings(exportable_system(settings)) + result["notes"]
+    if path:
+        write_text(path, text)
+    return plain(result)
+
+
 @takes_settings
 def export(
     file: PathLike | None = None,
@@ -127,7 +149,7 @@ def export(
     given = with_one_width(gather(file, settings))
     resolved = resolve(given)
     notes: list[str] = []
-    system = exportable_system(resolved)
+    exportable_system(resolved)
     count = 0 if starts is None else STARTS.parse(starts)
     path = None if out is None else check_output(out, overwrite)
     if count:
@@ -143,13 +165,4 @@ def export(
         if settings.get("steps") is None:
             resolved, length = _with_tuned_length(resolved, tuned.decision.radial)
             notes.append(length)
-    text = format_nsl(resolved, notes)
-    result = Result(settings=resolved.to_dict(), text=text, starts=[], starts_warmup=None)
-    if path and count:
-        result |= _write_starts(resolved, count, path, overwrite, notes, scheduler, progress)
-    else:
-        result["notes"] = notes + start_warnings(resolved)
-    result["notes"] = rounding_warnings(system) + result["notes"]
-    if path:
-        write_text(path, text)
-    return plain(result)
+    return write_for_nsl(resolved, notes, count, path, overwrite, scheduler, progress)

@@ -64,7 +64,7 @@ def group_name(lattice: Lattice) -> str:
     return "lattice" if lattice.name == "." else lattice.name.replace("/", "_")
 
 
-def _comments(paragraphs: Sequence[str]) -> str:
+def as_comments(paragraphs: Sequence[str]) -> str:
     lines = []
     for text in paragraphs:
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
@@ -104,7 +104,7 @@ def format_nsl(settings: Settings, notes: Sequence[str] = (), start: str | None 
         f"Nconf counts the {START_GROUPS} configurations that it holds."
     )
     on_the_start = [going_on] if start else start_warnings(settings)
-    heading += _comments([_READER, *rounding_warnings(model), *notes, *on_the_start])
+    heading += as_comments([_READER, *rounding_warnings(model), *notes, *on_the_start])
     return heading + yaml.dump(table, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 

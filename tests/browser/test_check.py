@@ -51,11 +51,11 @@ def test_upload_check_and_save(visit, tmp_path):
     tab.locator("#save summary").press("Escape")
 
     check.evaluate(DROP, MAX_VISIT_BYTES + 1)
-    expect(tab.locator(".notice")).to_contain_text("the page takes 200 MiB")
+    expect(check.locator(".error")).to_contain_text("the page takes 200 MiB")
     html = download(tab, check.get_by_role("button", name="Save as HTML"))
     check.evaluate(DROP, 100)
     expect(check.locator(".error")).to_contain_text("dropped.h5")
-    expect(check.locator(".answer")).to_have_count(0)
+    expect(check.locator(".mark")).to_contain_text(f"other files: {path.name}")
 
     (copy := tmp_path / "check.html").write_bytes(html.read_bytes())
     tab.goto(copy.as_uri())

@@ -49,8 +49,10 @@ def test_the_decision_and_each_row_can_be_applied(visit):
     tune = tab.locator("[data-job=tune]")
     tune.get_by_label("HMC acceptance").fill("0.99")
     button(tune, "Compare updates").click()
-    tune.locator(".answer, .error").first.wait_for(timeout=300_000)  # Minutes, on a busy machine.
-    expect(tune.locator(".error")).to_have_count(0)
+    tune.locator(".answer, .error:visible").first.wait_for(
+        timeout=300_000
+    )  # Minutes, on a busy machine.
+    expect(tune.locator(".error")).to_be_hidden()
     button(tune, "Apply to the live chains").click()
     expect(tune.locator(".answer[data-verdict=trapped]").first).to_contain_text("plain HMC")
     expect_on_the_first_screen(tune)
@@ -92,7 +94,7 @@ def test_scaling(visit):
     scaling = open_job(visit("tab=tune"), "scaling")
     scaling.get_by_label("Sizes").fill("1, x")
     button(scaling, "Fit the scaling").click()
-    expect(scaling.page.get_by_role("alert")).to_contain_text("dim must be")
+    expect(scaling.get_by_role("alert")).to_contain_text("d must be")
     scaling.get_by_label("Sizes").fill("1, 2")
     button(scaling, "Fit the scaling").click()
     expect(scaling).to_contain_text("Extrapolation to d = 8")

@@ -35,12 +35,12 @@ def send(visit, files, add=False):
     for key, content in zip(reply["announced"][0][1], files.values(), strict=True):
         for offset in range(0, len(content), uploads.PIECE_BYTES):
             part = content[offset : offset + uploads.PIECE_BYTES]
-            assert ask(visit, piece(key, offset, part))["problems"] == []
+            assert "complaints" not in ask(visit, piece(key, offset, part))
 
 
 def outcome(visit, *actions):
     replies = [ask(visit, *actions)]
-    assert replies[0]["problems"] == []
+    assert "complaints" not in replies[0]
 
     def ended():
         view = (replies.pop() if replies else ask(visit))["jobs"].get("check", {})
@@ -104,7 +104,7 @@ def test_pieces_are_joined_and_the_result_has_the_users_names(visit, folder, mon
 )
 def test_too_much_is_refused_at_once_and_the_old_files_stay(visit, folder, sizes, cause):
     send(visit, {"old.csv": b"1"})
-    assert cause in announce(visit, sizes)["problems"][0]
+    assert cause in announce(visit, sizes)["complaints"][0]["text"]
     assert [path.read_bytes() for path in folder.glob("*/*")] == [b"1"]
 
 
@@ -112,17 +112,17 @@ def test_the_servers_room_is_shared_and_given_back(visit, monkeypatch):
     monkeypatch.setattr(uploads, "MAX_SERVER_BYTES", 100)
     other = uploads.Uploads()
     other.announce([["theirs", 60]], add=False)
-    assert "other visitors" in announce(visit, {"mine": 60})["problems"][0]
+    assert "other visitors" in announce(visit, {"mine": 60})["complaints"][0]["text"]
     other.clear()
-    assert announce(visit, {"mine": 60})["problems"] == []
+    assert "complaints" not in announce(visit, {"mine": 60})
 
 
 def test_only_the_announced_bytes_are_taken(visit, folder):
     (key,) = announce(visit, {"a.csv": 4})["announced"][0][1]
     ask(visit, piece(key, 0, b"12"), piece(key, 0, b"12"))
     assert [path.read_bytes() for path in folder.glob("*/*")] == [b"12"]
-    assert "not arrived" in ask(visit, ("job", "check", {}))["problems"][0]
-    assert "a.csv" in ask(visit, piece(key, 2, b"345"))["problems"][0]
+    assert "not arrived" in ask(visit, ("job", "check", {}))["complaints"][0]["text"]
+    assert "a.csv" in ask(visit, piece(key, 2, b"345"))["complaints"][0]["text"]
     assert list(folder.glob("*/*")) == []
 
 
@@ -144,7 +144,10 @@ def test_the_lattice_comes_from_a_yaml_file_of_any_name_or_from_the_page(visit, 
     send(visit, {"first.txt": yaml, "chain.yml": series(1), "second": yaml + b"# More\n"})
     assert checked(visit)["error"] == "This did not work: 1 file."
     assert lattices.pop().read_bytes() == yaml
-    assert "no lattice" in ask(visit, ("job", "check", {"page_lattice": True}))["problems"][0]
+    assert (
+        "no lattice"
+        in ask(visit, ("job", "check", {"page_lattice": True}))["complaints"][0]["text"]
+    )
     ask(visit, ("set", {"model": "two-site"}), ("set", {"kappa": 0.5}))
     checked(visit, page_lattice=True)
     assert lattices.pop()["bonds"] == [(0, 1, 0.5)]
@@ -157,7 +160,7 @@ def test_a_running_check_keeps_its_files_and_can_be_cancelled(visit, monkeypatch
     monkeypatch.setattr(sampler, "check", lambda *a, **k: asked.wait(60) and check(*a, **k))
     send(visit, {"a.csv": series(1)})
     assert "check" in ask(visit, ("job", "check", {}))["progress"]
-    assert "being checked" in announce(visit, {"b.csv": 1})["problems"][0]
+    assert "being checked" in announce(visit, {"b.csv": 1})["complaints"][0]["text"]
     ask(visit, ("cancel",))
     asked.set()
     assert outcome(visit)["message"] == "The job was cancelled."

@@ -76,15 +76,12 @@ def test_every_slider_runs_at_both_ends(visit, model):
     "action, words",
     [
         (("set", {"lattice": str(ROOT / "assets/naphthalene.txt")}), "comes as an upload"),
-        (upload("run", f"lattice = '{ROOT / 'assets/naphthalene.txt'}'"), "cannot open"),
         (upload("lattice", "0 1\n1 1"), "line 2"),
         (
             upload("lattice", "".join(f"{n} {n + 1}\n" for n in range(999))),
             "the page goes up to n_t",
         ),
         (("set", {"n_md": "many"}), "n_md must be"),
-        (("job", "run", {"steps": "1e9"}), "50 MiB"),
-        (("download", "nsl", "nsl.yml"), "not the toy model"),
     ],
 )
 def test_a_refusal_changes_nothing(visit, action, words):
@@ -92,6 +89,35 @@ def test_a_refusal_changes_nothing(visit, action, words):
     reply = ask(visit, action)
     assert words in reply["problems"][0]
     assert reply["setup"] == before
+
+
+@pytest.mark.parametrize(
+    "action, job, box, words",
+    [
+        (upload("run", f"lattice = '{ROOT / 'assets/naphthalene.txt'}'"), "run", "", "cannot open"),
+        (("job", "run", {"steps": "1e9"}), "run", "steps", "50 MiB"),
+        (("job", "run", {"chains": "17"}), "run", "chains", "at most 16 chains"),
+        (
+            ("job", "tune", {"hmc_acceptance": "70"}),
+            "tune",
+            "hmc_acceptance",
+            "HMC acceptance must",
+        ),
+        (("job", "scan", {"sigma_r": "1, x"}), "scan", "sigma_r", "σ_R must"),
+        (("job", "scaling", {"sizes": "1, x"}), "scaling", "sizes", "d must"),
+        (("job", "check", {"warmup": "-1"}), "check", "warmup", "Warm-up must"),
+        (("download", "toml", "a.toml", {"steps": "x"}), "run", "steps", "Iterations must"),
+        (("download", "nsl", "nsl.yml"), "run", "", "not the toy model"),
+        (("download", "scan", "scan.csv"), "scan", "", "no longer on the server"),
+    ],
+)
+def test_a_complaint_of_a_job_names_its_form_and_box(visit, action, job, box, words):
+    ask(visit)
+    reply = ask(visit, action)
+    (complaint,) = reply["complaints"]
+    assert (complaint["job"], complaint["box"]) == (job, box)
+    assert words in complaint["text"]
+    assert not (reply["problems"] or reply["jobs"] or reply["progress"] or "setup" in reply)
 
 
 def test_a_click_that_arrives_after_a_new_model_is_refused(visit):
@@ -162,7 +188,7 @@ def test_downloads_take_the_cards_iterations(visit):
 
 def test_starts_come_as_a_zip(visit):
     reply = ask(visit, ("set", {"model": "two-site"}), ("job", "export", {"starts": "33"}))
-    assert "at most 32 starts" in reply["problems"][0]
+    assert "at most 32 starts" in reply["complaints"][0]["text"]
     (name,) = finished_job(visit, "export", {"starts": "1", "steps": "40"})["files"]
     archive = zipfile.ZipFile(io.BytesIO(downloaded(visit, "export", name)))
     assert archive.namelist() == ["nsl-1.h5", "nsl-1.yml", "nsl.yml"]

@@ -8,6 +8,8 @@ from typing import TypedDict
 
 from sampler.tables.table import Table
 
+Boxes = dict[str, dict[str, str | bool]]  # For each kind of job, what its form holds.
+
 
 class CheckView(TypedDict):
     name: str
@@ -46,14 +48,36 @@ class Fold(TypedDict):
     tables: list[Table]
 
 
+class ComplaintView(TypedDict):
+    job: str
+    box: str  # Without one, it concerns the whole form.
+    text: str
+
+
+class BenchView(TypedDict):
+    """How the jobs stand to the page's settings."""
+
+    marks: dict[str, str]  # For each result: why it belongs to other settings, if it does.
+    handing: dict[str, str]  # For the forms that hand settings over: which ones.
+    usual: dict[str, str]  # What an empty box for the run's length stands for.
+
+
+class KeptView(TypedDict):
+    key: str  # Under it the server keeps the visitor's work, once there is some.
+    promise: str
+    loss: str  # What is gone, and why.
+
+
 class JobView(TypedDict, total=False):
     error: str
+    box: str  # The one that the error concerns, or none.
     message: str
     answers: list[Answer]
     notes: list[str]  # Warnings among them, so they are never folded.
     about: str
     applies: str
     files: list[str]
+    unfinished: list[str]  # The files of a later job that was cut short.
     rows: Sequence[tuple[str, list[str], str]]  # Title, captions and Bokeh document.
     checks: list[CheckView]
     updates: Table

@@ -5,7 +5,16 @@ app/web/connection/messages.d.ts has the same types.
 
 from typing import Any, NotRequired, Required, TypedDict
 
-from app.page.connection.job_messages import CheckView, JobView, Progress, UploadsView
+from app.page.connection.job_messages import (
+    BenchView,
+    Boxes,
+    CheckView,
+    ComplaintView,
+    JobView,
+    KeptView,
+    Progress,
+    UploadsView,
+)
 
 Packed = str  # 32-bit floats in base64.
 Options = list[tuple[str, str]]  # A menu's names and titles.
@@ -314,7 +323,6 @@ class Reply(TypedDict, total=False):
     loaded: str
     restarted: bool
     asks_for_panel: bool  # Whether the link, preset or experiment just opened names a lower panel.
-    widths: str
     menus: Menus
     setup: SetupView
     lessons: list[LessonView]
@@ -329,5 +337,9 @@ class Reply(TypedDict, total=False):
     announced: list[tuple[int, list[str]]]
     progress: dict[str, Progress]
     jobs: dict[str, JobView]
+    bench: BenchView
+    kept: KeptView
+    boxes: Boxes
+    complaints: list[ComplaintView]
     applied: tuple[str, int | None]
     downloads: list[tuple[str, str]]  # Name and base64.

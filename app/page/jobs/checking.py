@@ -6,20 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sampler
+from app.page.jobs.complaints import complaining_at, reworded, without_flags
 from app.page.jobs.jobs import Job
 from app.page.jobs.uploads import Upload
 from app.page.settings.setup import Setup
 from sampler import tables
 from sampler.frontend import InputError, Result, decode, parse_lattice, read_file
+from sampler.schema.table import CHECK_WARMUP
 
 # NSL's parameter file is known by its key `adjacency`, outside a comment.
 _PARAMETERS = re.compile(r"""^(?!#)(.*[{,])?[ \t]*["']?adjacency["']?[ \t]*:""", re.M)
-_BOXES_FOR_FLAGS = {
-    "with --ignore": "under Ignore",
-    "with --weights": "under Weights",
-    "give --weights": "set Weights to",
-    "give --sectors": "set Sectors to",
-}
+_MOST_NAMED = 3  # More files would not fit a line.
 
 
 def _holds_parameters(file: Upload) -> bool:
@@ -59,33 +56,42 @@ def _refuse_copies(files: Sequence[Upload]) -> None:
 
 
 class CheckJob(Job):
-    def __init__(self, setup: Setup, options: Any, uploads: Sequence[Upload]) -> None:
-        if not isinstance(options, Mapping):
-            raise InputError("there is no such job")
+    def __init__(self, setup: Setup, options: Mapping[str, Any], uploads: Sequence[Upload]) -> None:
         self._uploads = uploads
+        warmup = str(options.get("warmup", "")).strip()
+        with complaining_at("check", "warmup"):
+            self._warmup = CHECK_WARMUP.parse(warmup) if warmup else None
+        with complaining_at("check", "page_lattice"):
+            lattice = _page_lattice(setup) if options.get("page_lattice") else None
         arguments = {
-            "warmup": str(options.get("warmup", "")).strip() or None,
+            "warmup": self._warmup,
             "ignore": str(options.get("ignore", "")),
             "weights": str(options.get("weights", "")).strip() or None,
             "sectors": str(options.get("sectors", "")).strip() or None,
             "correlators": bool(options.get("correlators")),
             "physics": bool(options.get("physics")),
-            "lattice": _page_lattice(setup) if options.get("page_lattice") else None,
+            "lattice": lattice,
         }
-        super().__init__("check", setup, arguments)
+        super().__init__("check", setup, options, arguments)
 
-    def _with_own_names(self, value: Any) -> Any:
+    def mark(self, setup: Setup, uploads: Sequence[Upload]) -> str:
+        """Why the result is not one of these files and this lattice, or "" if it is."""
+        if list(uploads) != list(self._uploads):
+            names = [file.name for file in self._uploads]
+            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            return f"This result belongs to other files: {', '.join(names[:_MOST_NAMED])}{more}."
+        if self.options.get("page_lattice"):
+            then = _page_lattice(self.setup)
+            if setup.settings.target.system is None or _page_lattice(setup) != then:
+                return f"This result belongs to another lattice or κ. It used {then['name']}."
+        return ""
+
+    def _with_own_names(self, text: str) -> str:
         """The library knows the files by their random names, and the boxes by their flags."""
-        if isinstance(value, str):
-            for flag, box in _BOXES_FOR_FLAGS.items():
-                value = value.replace(flag, box)
-            for file in self._uploads:
-                value = value.replace(str(file.path), file.name).replace(file.path.name, file.name)
-        elif isinstance(value, list):
-            value[:] = map(self._with_own_names, value)
-        elif isinstance(value, dict):
-            value |= {key: self._with_own_names(item) for key, item in value.items()}
-        return value
+        text = without_flags(text)
+        for file in self._uploads:
+            text = text.replace(str(file.path), file.name).replace(file.path.name, file.name)
+        return text
 
     def _check(self, arguments: dict[str, Any]) -> Result:
         parameters = list(filter(_holds_parameters, self._uploads))
@@ -103,7 +109,12 @@ class CheckJob(Job):
             result = sampler.check(*(f.path for f in chains), progress=self._report, **arguments)
         except InputError as error:
             raise InputError(self._with_own_names(str(error))) from None
-        return self._with_own_names(result)
+        if self._warmup:
+            result.notes.insert(
+                0,
+                f"As asked under Warm-up, each chain's first {self._warmup:,} draws are left out.",
+            )
+        return reworded(result, self._with_own_names)
 
     def _work(self, arguments: dict[str, Any]) -> None:
         result = self._check(arguments)
@@ -114,6 +125,5 @@ class CheckJob(Job):
 
         rows = draw_result(result)
         self.files["check.html"] = result_html(result, tables.check_tables(result), rows).encode()
-        self.result = result
         about = tables.describe(result.settings)
         self.view = {**reports.of_check(result, rows), "about": about, "files": list(self.files)}

@@ -1,6 +1,7 @@
 """Jobs: library calls in a thread, with progress and cancel. And those of the Tune tab."""
 
 import io
+import json
 import logging
 import tempfile
 import threading
@@ -12,6 +13,13 @@ from typing import Any, NamedTuple
 
 import sampler
 from app.page.connection.job_messages import JobView, Progress
+from app.page.jobs.complaints import (
+    Complaint,
+    box_named_in,
+    complaining_at,
+    in_page_words,
+    reworded,
+)
 from app.page.jobs.countdown import Countdown
 from app.page.settings.setup import Setup
 from sampler import tables
@@ -20,11 +28,23 @@ from sampler.frontend import (
     InputError,
     Result,
     following_the_size,
+    resolve,
     saved_bytes,
     size_of,
+    write_for_nsl,
 )
 from sampler.schema.kinds import Role
-from sampler.schema.table import FIELDS, STARTS, names_with
+from sampler.schema.table import (
+    FIELDS,
+    HMC_ACCEPTANCE,
+    POINTS,
+    POINTS_LIMIT,
+    PREDICT,
+    RADIAL_ACCEPTANCE,
+    SIGMA_R,
+    STARTS,
+    names_with,
+)
 from sampler.tables.formatting import update_title
 
 MAX_JOB_SECONDS = 900
@@ -40,12 +60,19 @@ class _Kind(NamedTuple):
     output: str | None  # The name of the file that it writes.
 
 
+def _export(
+    *, starts: int, warnings: list[str], out: Path, progress: Callable[[Result], None], **given: Any
+) -> Result:
+    return write_for_nsl(resolve(given), warnings, starts, out, progress=progress)
+
+
+_NUMBERS = {field.name: field for field in (HMC_ACCEPTANCE, RADIAL_ACCEPTANCE, POINTS, PREDICT)}
 _KINDS = {
     "tune": _Kind(sampler.tune, ("hmc_acceptance", "radial_acceptance", "compare"), None),
     "scan": _Kind(sampler.scan, ("points", "sigma_r", "steps"), "scan.csv"),
     "scaling": _Kind(sampler.scaling, ("sizes", "predict"), "scaling.csv"),
     "run": _Kind(sampler.run, ("steps", "chains", "fields"), "run.nc"),
-    "export": _Kind(sampler.export, ("starts", "steps"), "nsl.yml"),
+    "export": _Kind(_export, ("starts", "steps"), "nsl.yml"),
 }
 
 
@@ -53,10 +80,13 @@ class _Cancelled(Exception):
     pass
 
 
-def with_length(setup: Setup, options: Mapping[str, Any]) -> Setup:
-    """Under a card's Iterations and Chains, where they are filled in."""
-    names = [name for name in ("steps", "chains") if str(options.get(name, "")).strip()]
-    return setup.changed({name: options[name] for name in names})
+def with_length(kind: str, setup: Setup, options: Mapping[str, Any]) -> Setup:
+    """Under the Iterations and Chains of this job's form, where they are filled in."""
+    for name in ("steps", "chains"):
+        if str(options.get(name, "")).strip():
+            with complaining_at(kind, name):
+                setup = setup.changed({name: options[name]})
+    return setup
 
 
 def _starts(setup: Setup, given: Any) -> int:
@@ -87,6 +117,16 @@ def _chosen_by_the_job(kind: str, setup: Setup) -> tuple[str, ...]:
     return ()
 
 
+def _check_box(name: str, value: Any, setup: Setup) -> None:
+    if name in _NUMBERS:
+        _NUMBERS[name].parse(value)
+    elif name == "sigma_r":
+        SIGMA_R.parse_list(value, POINTS_LIMIT)
+    elif name == "sizes":  # Each size must be one that the page would take.
+        field = size_of(setup.settings.target).field
+        setup.changed({field.name: field.parse_list(value, MOST_SIZES)[-1]})
+
+
 def _arguments(kind: str, setup: Setup, options: Mapping[str, Any]) -> dict[str, Any]:
     own: dict[str, Any] = {}
     for name in _KINDS[kind].options:
@@ -95,16 +135,19 @@ def _arguments(kind: str, setup: Setup, options: Mapping[str, Any]) -> dict[str,
             own[name] = value
     if own.get("sigma_r"):
         own.pop("points", None)
-    if "sizes" in own:  # Each size must be one that the page would take.
-        field = size_of(setup.settings.target).field
-        setup.changed({field.name: field.parse_list(own["sizes"], MOST_SIZES)[-1]})
+    for name, value in own.items():
+        with complaining_at(kind, name):
+            _check_box(name, value, setup)
     if kind == "export":
-        own["starts"] = _starts(setup, own.get("starts", USUAL_STARTS))
-    sized = with_length(setup, own)
+        with complaining_at(kind, "starts"):
+            own["starts"] = _starts(setup, own.get("starts", USUAL_STARTS))
+    sized = with_length(kind, setup, own)
     if kind == "run" and saved_bytes(sized.settings, bool(own.get("fields"))) > MAX_DOWNLOAD_BYTES:
-        raise InputError(
+        raise Complaint(
             f"the page hands over at most {MAX_DOWNLOAD_BYTES // 2**20} MiB of draws; "
-            "run fewer iterations, or download the run file and run it on your own machine"
+            "run fewer iterations, or download the run file and run it on your own machine",
+            kind,
+            "steps",
         )
     dropped = _chosen_by_the_job(kind, setup)
     kept = {name: value for name, value in setup.library_values.items() if name not in dropped}
@@ -127,7 +170,7 @@ def _tuned(result: Result, row: int | None) -> dict[str, Any]:
     return update | {"n_md": result.n_md, "n_radial": result.settings.n_radial}
 
 
-def _in_words(findings: Mapping[str, Any]) -> str:
+def in_words(findings: Mapping[str, Any]) -> str:
     words = [update_title(findings["update"])] if "update" in findings else []
     names = [name for name in (*names_with(Role.UPDATE), "n_md") if findings.get(name)]
     values = " and ".join(f"{FIELDS[name].label} = {float(findings[name]):,.13g}" for name in names)
@@ -136,16 +179,20 @@ def _in_words(findings: Mapping[str, Any]) -> str:
 
 def _as_sentence(cause: str) -> str:
     """The cause may begin with the name of a file or a setting, which must keep its case."""
-    return f"This did not work: {cause.rstrip('.')}."
+    return f"This did not work: {in_page_words(cause)}."
 
 
 class Job:
     """`view` is replaced whole, so the page's thread can read it at any time."""
 
-    def __init__(self, kind: str, setup: Setup, arguments: dict[str, Any]) -> None:
+    def __init__(
+        self, kind: str, setup: Setup, options: Mapping[str, Any], arguments: dict[str, Any]
+    ) -> None:
         self.kind = kind
         self.setup = setup
-        self.result: Result | None = None
+        self.options = options  # What its form held.
+        self.result: Result | None = None  # Only that of a job which recommends settings.
+        self.size = 0  # The bytes of its files and its view, once it has ended.
         self.files: dict[str, bytes] = {}
         self.progress: Progress = {"stage": "Starting", "fraction": 0.0}
         self._countdown = Countdown()
@@ -156,6 +203,16 @@ class Job:
         threading.Thread(
             target=self._attempt, args=[arguments], name="ergoscope-job", daemon=True
         ).start()
+
+    @property
+    def has_succeeded(self) -> bool:
+        return "answers" in self.view
+
+    def forget_failure(self) -> None:
+        if "error" in self.view:
+            view = self.view.copy()
+            del view["error"], view["box"]
+            self.view = view
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -189,8 +246,14 @@ class Job:
         except Exception as error:
             if not isinstance(error, InputError):
                 logging.getLogger(__name__).exception("A job failed")
-            self.view = {**self.view, "error": _as_sentence(str(error)), "files": list(self.files)}
+            self.view = {
+                **self.view,
+                "error": _as_sentence(str(error)),
+                "box": box_named_in(str(error), self.options),
+                "files": list(self.files),
+            }
         finally:
+            self.size = sum(map(len, self.files.values())) + len(json.dumps(self.view, default=str))
             self.running = False
 
     def findings(self, row: int | None = None) -> dict[str, Any]:
@@ -231,15 +294,16 @@ class _TuningJob(Job):
         from app.page.jobs import reports
         from app.plots.studies import study_html
 
-        view = reports.BY_KIND[self.kind](result)
+        view = reports.BY_KIND[self.kind](reworded(result))
         if self.kind in ("scan", "scaling"):
             self.files[f"{self.kind}.html"] = study_html(result).encode()
-        self.result = result
+        if self.kind in ("tune", "scan"):
+            self.result = result
         self.view = {
             "about": tables.describe(result.settings),
             **view,
             "files": list(self.files),
-            "applies": _in_words(self.findings()),
+            "applies": in_words(self.findings()),
         }
 
     def findings(self, row: int | None = None) -> dict[str, Any]:
@@ -254,7 +318,13 @@ class _TuningJob(Job):
         return {}
 
 
-def start_job(kind: Any, setup: Setup, options: Any) -> Job:
-    if kind not in _KINDS or not isinstance(options, dict):
+def start_job(
+    kind: str, setup: Setup, options: Mapping[str, Any], warnings: Sequence[str] = ()
+) -> Job:
+    """The `warnings` go into the files of the starts."""
+    if kind not in _KINDS:
         raise InputError("there is no such job")
-    return _TuningJob(kind, setup, _arguments(kind, setup, options))
+    arguments = _arguments(kind, setup, options)
+    if kind == "export":
+        arguments["warnings"] = list(warnings)
+    return _TuningJob(kind, setup, options, arguments)

@@ -3,6 +3,7 @@
 import secrets
 import tempfile
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -54,7 +55,15 @@ class Uploads:
             "limits": f"The page takes up to {MAX_FILES} files and {MAX_VISIT_BYTES // 2**20} MiB.",
         }
 
-    def _check_room(self, sizes: list[int]) -> None:
+    @property
+    def size(self) -> int:
+        return sum(file.size for file in self.files)
+
+    def _excess(self, size: int) -> int:
+        """The bytes by which the server would be too full, if this visitor had so many."""
+        return size + sum(each.size for each in self._all if each is not self) - MAX_SERVER_BYTES
+
+    def _check_room(self, sizes: list[int], free_disk: Callable[[int], None] | None) -> None:
         advice = "to check more, run Ergoscope on your own machine"
         if len(sizes) > MAX_FILES:
             raise InputError(f"the page takes {MAX_FILES} files, not {len(sizes)}; {advice}")
@@ -63,15 +72,18 @@ class Uploads:
                 f"these files have {sum(sizes) / 2**20:,.1f} MiB, and the page takes "
                 f"{MAX_VISIT_BYTES // 2**20} MiB; {advice}"
             )
-        others = sum(file.size for each in self._all if each is not self for file in each.files)
-        if others + sum(sizes) > MAX_SERVER_BYTES:
+        if free_disk:
+            free_disk(self._excess(sum(sizes)))
+        if self._excess(sum(sizes)) > 0:
             raise InputError("the server is full of other visitors' files; try again later")
 
-    def announce(self, entries: Any, add: bool) -> list[str]:
+    def announce(
+        self, entries: Any, add: bool, free_disk: Callable[[int], None] | None = None
+    ) -> list[str]:
         """Make room for files, and return their keys. If they are refused, the old ones stay."""
         new = list(map(_declared, entries if isinstance(entries, list) else [None]))
         kept = self.files if add else []
-        self._check_room([file.size for file in kept] + [size for _, size in new])
+        self._check_room([file.size for file in kept] + [size for _, size in new], free_disk)
         if not add:
             self.clear()
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="ergoscope-upload-")
@@ -102,6 +114,15 @@ class Uploads:
             file.path.unlink(missing_ok=True)
             self.files.remove(file)
         self._describe()
+
+    def drop_unfinished(self) -> str:
+        """A page that was loaded anew cannot read the files that were chosen before. Says so."""
+        unfinished = [file for file in self.files if file.received < file.size]
+        if not unfinished:
+            return ""
+        self.remove(*(file.path.name for file in unfinished))
+        names = ", ".join(file.name for file in unfinished)
+        return f"The upload to Check was cut off. Add these files again: {names}."
 
     def clear(self) -> None:
         if self._folder:

@@ -1,5 +1,7 @@
 """The URL's query: every setting, so that a link reproduces what is on the screen."""
 
+import zlib
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -36,6 +38,14 @@ def fits_a_link(lattice: Lattice) -> bool:
     return is_named(lattice) or len(_bonds_text(lattice)) <= _MAX_BONDS_TEXT
 
 
+def _spelt_out(lattice: Lattice) -> dict[str, str]:
+    """Bonds that do not fit leave a checksum, by which an upload that was kept is known again."""
+    bonds = _bonds_text(lattice)
+    if not fits_a_link(lattice):
+        bonds = f"omitted-{zlib.crc32(bonds.encode()):08x}"
+    return {"name": lattice.name, "sites": str(lattice.n_sites), "bonds": bonds}
+
+
 def _which_model(target: Target) -> dict[str, Any]:
     if target.name in MODELS:
         return {"model": target.name}
@@ -44,8 +54,7 @@ def _which_model(target: Target) -> dict[str, Any]:
         return {}
     if is_named(lattice):
         return {"lattice": lattice.name}
-    bonds = _bonds_text(lattice) if fits_a_link(lattice) else "omitted"
-    return {"name": lattice.name, "sites": lattice.n_sites, "bonds": bonds}
+    return _spelt_out(lattice)
 
 
 def _as_text(value: Any) -> str:
@@ -76,15 +85,18 @@ def _read_name(name: str) -> Lattice:
     return named_lattice(name)
 
 
-def _read_lattice(values: dict[str, str]) -> Lattice:
+def _read_lattice(values: dict[str, str], uploaded: Sequence[Lattice]) -> Lattice:
     name, sites, bonds = (values.pop(key, None) for key in ("name", "sites", "bonds"))
-    if bonds == "omitted":
+    for lattice in uploaded:
+        if _spelt_out(lattice) == {"name": name, "sites": sites, "bonds": bonds}:
+            return lattice
+    if bonds and bonds.startswith("omitted"):
         raise InputError("the lattice was too large for a link; upload its file again")
     cells = [bond.split(":") for bond in (bonds or "").split(",") if bond]
     return lattice_from_table({"name": name, "sites": sites, "bonds": cells})
 
 
-def read_query(query: str) -> tuple[dict[str, Any], list[str]]:
+def read_query(query: str, uploaded: Sequence[Lattice] = ()) -> tuple[dict[str, Any], list[str]]:
     """The values, still unchecked, and what is wrong with the rest."""
     pairs = parse_qsl(query.lstrip("?"), keep_blank_values=True)[:_MAX_KEYS]
     values: dict[str, Any] = {key.lower().replace("-", "_"): value for key, value in pairs}
@@ -97,7 +109,7 @@ def read_query(query: str) -> tuple[dict[str, Any], list[str]]:
             problems.append(str(error))
     if values.keys() & {"sites", "bonds"}:
         try:
-            values["lattice"] = _read_lattice(values)
+            values["lattice"] = _read_lattice(values, uploaded)
         except InputError as error:
             problems.append(str(error))
     preset = values.pop("preset", None)

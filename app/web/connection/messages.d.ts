@@ -1,7 +1,16 @@
 // The messages between browser and server. app/page/connection/messages.py has the same, and explains them.
 
 /** 32-bit floats in base64. */
-import type { CheckView, JobView, Progress, UploadsView } from "../jobs/messages.d.ts"
+import type {
+  BenchView,
+  Boxes,
+  CheckView,
+  ComplaintView,
+  JobView,
+  KeptView,
+  Progress,
+  UploadsView,
+} from "../jobs/messages.d.ts"
 
 export type Packed = string
 export type Value = string | number | boolean | null
@@ -11,7 +20,7 @@ export type Options = [name: string, title: string][]
 
 /** What the user can do, with its arguments. Each is an `_on_…` method of the server's Visit. */
 export interface Actions {
-  open: [query: string]
+  open: [query: string, keys?: [own: string, latest: string] | null]
   revisit: [query: string]
   set: [changes: Values]
   formula: [text: string]
@@ -30,6 +39,7 @@ export interface Actions {
   piece: [key: string, offset: number, base64: string]
   discard: string[]
   cancel: []
+  recall: [kind: string]
   apply: [kind: string, row: number | null]
 }
 export type Action = { [Name in keyof Actions]: [Name, ...Actions[Name]] }[keyof Actions]
@@ -319,7 +329,6 @@ export interface Reply {
   loaded?: string
   restarted?: boolean
   asks_for_panel?: boolean
-  widths?: string
   menus?: Menus
   setup?: SetupView
   lessons?: LessonView[]
@@ -334,6 +343,10 @@ export interface Reply {
   announced?: [number, string[]][]
   progress?: Record<string, Progress>
   jobs?: Record<string, JobView>
+  bench?: BenchView
+  kept?: KeptView
+  boxes?: Boxes
+  complaints?: ComplaintView[]
   applied?: [string, number | null]
   downloads?: [string, string][]
 }

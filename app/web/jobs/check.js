@@ -2,6 +2,7 @@
 
 import { base64Of } from "../connection/columns.js"
 import { all, element, one } from "../frame/dom.js"
+import { JobForm } from "./form.js"
 import { Report } from "./report.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { Reply } from "../connection/messages.d.ts" */
@@ -50,7 +51,8 @@ class Uploader {
 
   /** @param {UploadsView} uploads */
   goOn({ files, piece }) {
-    const next = files.find((file) => file.received < file.size)
+    // Another tab's files are not ours to send.
+    const next = files.find((file) => file.received < file.size && this.#sources.has(file.key))
     this.#latest = next
     if (!next) {
       const allArrived = this.#lastKeys.every((key) => files.some((file) => file.key === key))
@@ -72,20 +74,13 @@ class Uploader {
 export function createCheckTab(page, connection) {
   const tab = one(page, "#check")
   const form = one(tab, "form")
+  const options = new JobForm(one(tab, ".job"), "check", connection)
   const report = new Report(one(tab, ".job"), "check", connection)
   const chooser = one(form, "[type=file]", HTMLInputElement)
-  const box = (/** @type {string} */ name) => one(form, `[name=${name}]`, HTMLInputElement)
-  const start = () =>
-    connection.send("job", "check", {
-      warmup: box("warmup").value,
-      ignore: box("ignore").value,
-      weights: box("weights").value,
-      sectors: box("sectors").value,
-      correlators: box("correlators").checked,
-      physics: box("physics").checked,
-      page_lattice: box("page_lattice").checked,
-    })
-  const uploader = new Uploader(connection, start)
+  const warmup = one(form, "[name=warmup]", HTMLInputElement)
+  const uploader = new Uploader(connection, () => options.start())
+  let isWarmupNew = false // It was typed after the files that are here had been checked.
+  warmup.oninput = () => (isWarmupNew = true)
   /** @type {UploadView[]} */
   let files = []
   /** @type {Progress | undefined} */
@@ -93,10 +88,6 @@ export function createCheckTab(page, connection) {
   let isBusy = false
   let adding = false
 
-  form.onsubmit = (event) => {
-    event.preventDefault()
-    start()
-  }
   for (const button of all(tab, "[data-choose]")) {
     button.onclick = () => {
       adding = button.dataset.choose === "more"
@@ -156,14 +147,18 @@ export function createCheckTab(page, connection) {
 
   return (reply) => {
     for (const announced of reply.announced ?? []) uploader.accept(announced)
+    options.show(reply)
+    if (connection.inFlight.some(([name, kind]) => name === "job" && kind === "check")) {
+      isWarmupNew = false
+    }
     if (reply.uploads) {
-      const keys = (/** @type {UploadView[]} */ list) => `${list.map((file) => file.key)}`
-      const areOthers = keys(files) !== keys(reply.uploads.files)
+      const keys = (/** @type {UploadView[]} */ list) => list.map((file) => file.key)
+      const [before, after] = [keys(files), keys(reply.uploads.files)]
       files = reply.uploads.files
-      if (areOthers) {
-        showFiles()
-        report.show({})
-      }
+      if (`${before}` !== `${after}`) showFiles()
+      // A warm-up is that of the chains for which it was typed.
+      const allAreGone = before.length && !before.some((key) => after.includes(key))
+      if (allAreGone && !isWarmupNew) warmup.value = ""
       one(tab, ".limits").textContent = reply.uploads.limits
       uploader.goOn(reply.uploads)
     }
@@ -172,6 +167,7 @@ export function createCheckTab(page, connection) {
       isBusy = Object.keys(reply.progress).length > 0
     }
     if (reply.jobs?.check) report.show(reply.jobs.check)
+    if (reply.bench) report.showMark(reply.bench.marks.check)
     showProgress()
   }
 }

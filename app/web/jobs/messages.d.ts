@@ -41,14 +41,36 @@ export interface Fold {
 
 export type PlotRow = [title: string, captions: string[], document: string]
 
+export type Boxes = Record<string, Record<string, string | boolean>>
+
+export interface ComplaintView {
+  job: string
+  box: string
+  text: string
+}
+
+export interface BenchView {
+  marks: Record<string, string>
+  handing: Record<string, string>
+  usual: Record<string, string>
+}
+
+export interface KeptView {
+  key: string
+  promise: string
+  loss: string
+}
+
 export interface JobView {
   error?: string
+  box?: string
   message?: string
   answers?: Answer[]
   notes?: string[]
   about?: string
   applies?: string
   files?: string[]
+  unfinished?: string[]
   rows?: PlotRow[]
   checks?: CheckView[]
   updates?: Table

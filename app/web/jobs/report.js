@@ -57,6 +57,7 @@ export class Report {
     element("span"),
     element("button", { type: "button" }, "Cancel"),
   )
+  #mark = element("div", { className: "mark", hidden: true }, element("p"))
   #outcome = element("div", { className: "card outcome" })
   #source = element("div", { className: "source" }) // The settings, and the files.
   #firstPlots = element("div", { className: "first-plots" })
@@ -67,27 +68,35 @@ export class Report {
   constructor(job, kind, connection) {
     this.kind = kind
     this.connection = connection
+    this.job = job
     this.guide = one(job, ".guide")
     one(job, "form").append(this.#progress)
-    this.guide.before(this.#outcome, this.#firstPlots)
+    if (kind !== "check") this.#mark.append(this.#button("Go back to its settings", "recall", kind))
+    this.guide.before(this.#mark, this.#outcome, this.#firstPlots)
     job.append(this.#folds, this.#morePlots)
   }
 
   /** @param {Progress | undefined} progress */
   showProgress(progress) {
     this.#progress.hidden = !progress
+    this.job.classList.toggle("at-work", Boolean(progress))
     one(this.#progress, "progress", HTMLProgressElement).value = progress?.fraction ?? 0
     setText(one(this.#progress, "span"), progress?.stage ?? "")
   }
 
   /** @param {JobView} view */
   show(view) {
-    const { error, message, answers = [], notes = [], applies, rows = [] } = view
+    const { message, unfinished = [], answers = [], notes = [], applies, rows = [] } = view
+    const stays = answers.length ? " The result before it stays." : ""
     this.#applyButtons = new Map()
     this.guide.hidden = rows.length > 0
     this.#outcome.replaceChildren(
-      ...(error ? [paragraph(error, "error")] : []),
-      ...(message ? [paragraph(message, "message")] : []),
+      ...box("actions", [
+        ...(message ? [paragraph(message + stays, "message")] : []),
+        ...unfinished.map((name) =>
+          this.#button("Download its finished points", "download", this.kind, name)
+        ),
+      ]),
       ...box("answers", answers.map(answerElement)),
       ...box("notes", notes.map((note) => paragraph(note))),
       ...box("actions", applies ? this.#offer(applies) : []),
@@ -95,6 +104,21 @@ export class Report {
     this.#showFolds(view)
     if (`${rows}` !== `${this.#rows}`) this.#showPlots(rows)
     this.#showSource(view)
+    this.#allowApplying()
+  }
+
+  /** @param {string} mark Why the result belongs to other settings or files, if it does. */
+  showMark(mark = "") {
+    this.#mark.hidden = !mark
+    setText(one(this.#mark, "p"), mark)
+    this.job.classList.toggle("outdated", Boolean(mark))
+    this.#allowApplying()
+  }
+
+  #allowApplying() {
+    for (const [button] of this.#applyButtons.values()) {
+      button.toggleAttribute("disabled", !this.#mark.hidden)
+    }
   }
 
   /** @param {Reply["applied"]} last */
@@ -107,7 +131,9 @@ export class Report {
 
   /** @param {string} text @param {Action} action */
   #button(text, ...action) {
-    return element("button", { onclick: () => this.connection.send(...action) }, text)
+    /** A double click acts once. @param {MouseEvent} event */
+    const onclick = ({ detail }) => detail < 2 && this.connection.send(...action)
+    return element("button", { onclick }, text)
   }
 
   /** @param {number | null} row Without one, the button applies what the answer recommends. */

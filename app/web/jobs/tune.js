@@ -1,6 +1,7 @@
 // The Tune tab: a row of steps, each of which opens one job with its form and its report.
 
 import { all, one } from "../frame/dom.js"
+import { JobForm } from "./form.js"
 import { Report } from "./report.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { Reply, SetupView } from "../connection/messages.d.ts" */
@@ -11,35 +12,24 @@ class Step {
     this.kind = opener.value
     this.opener = opener
     this.job = one(tab, `[data-job=${this.kind}]`)
-    this.form = one(this.job, "form")
+    this.form = new JobForm(this.job, this.kind, connection)
     this.report = new Report(this.job, this.kind, connection)
-    one(this.form, ".progress button").onclick = () => connection.send("cancel")
-    this.form.onsubmit = (event) => {
-      event.preventDefault()
-      const compare = event.submitter?.getAttribute("name") === "compare"
-      connection.send("job", this.kind, { ...this.#options(), compare })
-    }
-  }
-
-  #options() {
-    /** @type {Record<string, string | boolean>} */
-    const options = {}
-    for (const input of all(this.form, "input:enabled", HTMLInputElement)) {
-      options[input.name] = input.type === "checkbox" ? input.checked : input.value
-    }
-    return options
+    one(this.job, ".progress button").onclick = () => connection.send("cancel")
   }
 
   /** @param {Reply} reply */
-  show({ progress, jobs, setup, applied }) {
+  show(reply) {
+    const { progress, jobs, setup, applied, bench } = reply
+    this.form.show(reply)
     if (progress) {
       this.report.showProgress(progress[this.kind])
       this.opener.classList.toggle("running", this.kind in progress)
-      for (const button of all(this.form, "button:not([type])", HTMLButtonElement)) {
+      for (const button of all(this.form.node, "button:not([type])", HTMLButtonElement)) {
         button.disabled = Object.keys(progress).length > 0 // One job runs at a time.
       }
     }
     if (jobs?.[this.kind]) this.report.show(jobs[this.kind])
+    if (bench) this.report.showMark(bench.marks[this.kind])
     if (setup) this.report.showApplied(applied)
   }
 }
@@ -78,14 +68,18 @@ export function createTuneTab(page, connection) {
 
   for (const step of steps) step.opener.onclick = () => open(step)
   open(steps[0])
+  const used = new Set()
   return (reply) => {
+    for (const kind of Object.keys(reply.jobs ?? {})) used.add(kind)
+    const kinds = Object.keys(reply.boxes ?? {}).filter((kind) => kind !== "check")
+    const lastUsed = steps.find((step) => step.kind === kinds.at(-1))
+    if (lastUsed) open(lastUsed)
     if (reply.setup) {
       suitTheModel(tab, reply.setup)
-      // A job that is still running keeps its step, and so its Cancel button.
-      for (const step of steps) if (reply.progress?.[step.kind]) step.opener.hidden = false
+      // A job keeps its step under any model, and so its Cancel button and its result.
+      for (const step of steps) if (used.has(step.kind)) step.opener.hidden = false
       if (steps.some((step) => step.opener.hidden && !step.job.hidden)) open(steps[0])
     }
-    if (reply.widths) one(tab, "[name=sigma_r]", HTMLInputElement).value = reply.widths
     for (const step of steps) step.show(reply)
   }
 }
