@@ -60,3 +60,7 @@ def test_checked_files_survive_a_reload_and_their_warmup_goes_with_them(visit):
     expect(check.locator(".folds")).to_contain_text("second.csv")
     expect(check.get_by_label("Warm-up")).to_have_value("")
     expect(check).not_to_contain_text("first 200 draws")
+    check.get_by_label("Ignore").fill("y")
+    check.get_by_role("button", name="Check", exact=True).click()
+    expect(check.get_by_label("Ignore")).to_have_accessible_description(re.compile("unknown"))
+    expect(check.locator(".answer")).to_be_visible()

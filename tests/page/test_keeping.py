@@ -117,6 +117,7 @@ def test_a_job_runs_on_through_a_reload_and_a_double_click_starts_one(open_tab, 
     assert len(gate.starts) == 1
 
 
+@pytest.mark.long
 def test_a_new_tab_takes_only_work_that_no_open_tab_has(open_tab):
     first = open_tab()
     first.finish(*QUICK_RUN)
@@ -177,6 +178,7 @@ def test_work_expires_only_after_its_tab_has_gone_and_that_is_said(open_tab, tmp
     assert "restarted" in open_tab(own=tab.key).loss
 
 
+@pytest.mark.long
 def test_when_memory_is_short_the_work_that_was_left_first_goes(open_tab, monkeypatch):
     here, first, second = tabs = [open_tab() for _ in range(3)]
     for tab in tabs:
@@ -259,6 +261,7 @@ def test_the_files_for_nsl_carry_the_tunings_values_and_warnings(open_tab):
     files = [tab.download("nsl", "nsl.yml"), starts.read("nsl.yml"), starts.read("nsl-1.yml")]
     tab.ask(("apply", "tune"))
     assert tomllib.loads(tab.download("toml", "a.toml").decode())["n_md"] == tuned.n_md
+    assert "not the tuned" not in tab.shown["bench"]["handing"]["run"]
     assert set(tab.shown["bench"]["marks"].values()) == {""}
     for content in [*files, tab.download("nsl", "nsl.yml")]:
         table = yaml.safe_load(content)
@@ -269,6 +272,7 @@ def test_the_files_for_nsl_carry_the_tunings_values_and_warnings(open_tab):
         assert "Is plain HMC safe?" in comments(content)
 
     tab.ask(("set", {"n_md": 78}))
+    assert "not the tuned" in tab.shown["bench"]["handing"]["run"]
     by_hand = tab.download("nsl", "nsl.yml")
     assert yaml.safe_load(by_hand)["Leapfrog"]["Nmd"] == 78
     assert "Tuning found other settings" in comments(by_hand)

@@ -30,6 +30,7 @@ _FOR_FLAGS = {
     r"give --sectors": "set Sectors to",
     r": export with --integrator leapfrog --tune": ", which you can choose in the sidebar",
     r"export with --update radial .*": "choose that in the sidebar, or let Tune find its width",
+    r"give (this run's YAML file) as the lattice": r"add \1, or use the page's lattice",
     r"export --starts": "“Starts for NSL”",
     r"with ergoscope run --update (\S+)\.": r"with Ergoscope and the \1 update.",
     r"with ergoscope run\b": "with Ergoscope",

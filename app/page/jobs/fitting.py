@@ -5,7 +5,6 @@ from typing import Any
 from sampler.frontend import Settings, following_the_size
 from sampler.schema.kinds import Role
 from sampler.schema.table import FIELDS, names_with
-from sampler.tables.formatting import number
 
 _OF_TRAJECTORIES = ("integrator", "trajectory_length", "n_hmc")
 _OF_CHAINS = (*_OF_TRAJECTORIES, "n_md", "update", *names_with(Role.UPDATE), "n_radial", "thin")
@@ -27,7 +26,7 @@ def _model_name(settings: Settings) -> str:
 
 def _spelt_out(values: dict[str, Any], names: list[str]) -> str:
     def text(value: Any) -> str:
-        return number(value) if isinstance(value, int | float) else str(value)
+        return f"{value:g}" if isinstance(value, float) else str(value)
 
     given = [name for name in names if values.get(name) is not None]
     return ", ".join(f"{FIELDS[name].label} = {text(values[name])}" for name in given)

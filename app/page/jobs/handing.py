@@ -6,7 +6,7 @@ from app.page.jobs.fitting import difference
 from app.page.jobs.jobs import Job, in_words
 from app.page.settings.setup import Setup
 from sampler import tables
-from sampler.frontend import InputError, Settings, exportable_system, tuning_warnings
+from sampler.frontend import InputError, Result, Settings, exportable_system, tuning_warnings
 from sampler.tables.formatting import VERDICT_TITLES, is_misleading
 
 
@@ -31,15 +31,20 @@ def _if_it_fits(tuning: Job | None, setup: Setup) -> Job | None:
     return None
 
 
+def _is_row(settings: Settings, tuned: Result, row: Result) -> bool:
+    parameters = settings.parameter_values if settings.jump else {}
+    is_same = (settings.n_md, settings.update_name) == (tuned.n_md, row["update"])
+    return is_same and all(row.get(name) == value for name, value in parameters.items())
+
+
 def for_ergoscope(setup: Setup, tuning: Job | None) -> Handed:
     """The page's settings. Where they are a row of the tuning, they take its warnings along."""
     sentence = f"Run and the run file take the page's settings: {_values(setup.settings)}."
     tuning = _if_it_fits(tuning, setup)
     if tuning is None or tuning.result is None:
         return Handed(setup, [], sentence)
-    for number, row in enumerate(tables.compared(tuning.result)):
-        tuned = setup.changed(tuning.findings(number)).settings
-        if _tuned_part(tuned) == _tuned_part(setup.settings):
+    for row in tables.compared(tuning.result):
+        if _is_row(setup.settings, tuning.result, row):
             warnings = list(tuning.result.notes)
             if is_misleading(row.verdict) or not row.trusted:
                 warnings.append(f"In tuning: {VERDICT_TITLES[row.verdict]}. {row.reason}")
@@ -52,7 +57,7 @@ def for_nsl(setup: Setup, tuning: Job | None) -> Handed:
     tuning = _if_it_fits(tuning, setup)
     rows = tables.compared(tuning.result) if tuning and tuning.result else []
     radial = [number for number, row in enumerate(rows) if row["update"] == "radial"]
-    if not (tuning and tuning.result and radial):
+    if not (tuning and tuning.result and radial and setup.settings.target.system):
         exportable_system(setup.settings)
         return Handed(setup, [], f"NSL gets the page's settings: {_values(setup.settings)}.")
     tuned = setup.changed(tuning.findings(radial[0]))

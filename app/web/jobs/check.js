@@ -141,7 +141,7 @@ export function createCheckTab(page, connection) {
     for (const button of all(tab, "[data-choose], .files button", HTMLButtonElement)) {
       button.disabled = Boolean(shown)
     }
-    one(tab, "button:not([type])", HTMLButtonElement).disabled = isBusy || uploading ||
+    one(form, "button:not([type])", HTMLButtonElement).disabled = isBusy || uploading ||
       !files.length
   }
 
