@@ -37,6 +37,7 @@ class Stored:
     model: dict[str, Any] = field(default_factory=dict)  # Its settings, if the action is ours.
     other_action: str = ""  # Or else why it is not.
     notes: list[str] = field(default_factory=list)
+    update: str | None = None  # The one that went with HMC, if Ergoscope made the chain.
 
     def __post_init__(self) -> None:
         if not 0 < self.dimension <= MAX_COMPONENTS:

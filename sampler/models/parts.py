@@ -152,13 +152,14 @@ class ExactGrid(Protocol):
         """Whether a run that met this Σ|x| and this action was where the grid knows no weight."""
 
 
-def winding_remedy(update: str) -> Remedy:
+def winding_remedy(update: str, radial_may_do: bool = True) -> Remedy:
     """For a model whose barriers repeat with a known period."""
     why = "which hops over the barriers as the probes do."
     if update == "winding":
         return Remedy("Run longer, or make more winding updates in each iteration (n_radial).")
-    if update == PLAIN_HMC:
-        return Remedy(f"Add radial updates (σ_R > 0), or use the update winding, {why}", "winding")
+    if update == PLAIN_HMC and radial_may_do:
+        first = "Add radial updates (σ_R > 0)."
+        return Remedy(f"{first} If they are not enough, use the update winding, {why}", "radial")
     return Remedy(f"Use the update winding, {why}", "winding")
 
 

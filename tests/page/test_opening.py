@@ -59,7 +59,7 @@ def test_only_an_experiment_that_names_a_panel_opens_it(ask):
 
 def test_a_trapped_side_offers_its_cure_and_a_healthy_one_none():
     left, right = run_to(started(linked("model=toy&seed=3")), 5000)
-    assert readout(left, right)["cure"] == ("winding", "Try winding updates")
+    assert readout(left, right)["cure"] == ("radial", "Try radial updates")
     assert readout(right, left)["cure"] is None
 
 

@@ -57,6 +57,7 @@ _PERYLENE_SLICES = 96
 _PERYLENE_U_BETA = 8
 _PERYLENE_N_MD = 6
 _PERYLENE_SIGMA_R = 0.038
+_ATOMIC_LIMIT = 10  # U over the largest hopping energy. Beyond it, the hopping hardly matters.
 
 # A large lattice tries as many starts as this time allows, within these numbers.
 _START_SECONDS = 2
@@ -163,7 +164,8 @@ class Hubbard(Target):
         return "its barriers are infinite and its tails light, so use winding"
 
     def remedy(self, update: str) -> Remedy:
-        return winding_remedy(update)
+        """On a large lattice, radial updates hardly ever cross."""
+        return winding_remedy(update, radial_may_do=self.system.is_small)
 
     @functools.cached_property
     def defaults(self) -> Defaults:
@@ -188,7 +190,17 @@ class Hubbard(Target):
         # The first power leads through the paper's 6 steps at β = 4 and its 10 at β = 8.
         steps = _PERYLENE_N_MD * self._relative_coupling**0.74 * self._relative_sites**0.35
         for_more_slices = max(1.0, (system.n_t / _PERYLENE_SLICES) ** 0.25)
-        return max(3.0, steps) * for_more_slices
+        return max(3.0, steps) * for_more_slices * self._for_strong_coupling
+
+    @property
+    def _for_strong_coupling(self) -> float:
+        """Once U outweighs the hopping, barriers are met more often than on perylene.
+
+        The power is a fit. At U = 18 it gives an acceptance near 80% at β = 1, and 60% at β = 4.
+        """
+        system = self.system
+        hopping = max(system.bandwidth, system.u / _ATOMIC_LIMIT)
+        return (system.u / hopping) ** (1 / 3) if system.u > hopping else 1.0
 
     @property
     def _relative_coupling(self) -> float:

@@ -23,12 +23,14 @@ from sampler.chain.tally import MOST_BINS, Tally, column_of
 from sampler.errors import InputError, OtherAction
 from sampler.files.ensemble import Batch, Stored
 from sampler.kernels.interface import SECTOR_PLANE
+from sampler.models.parts import Remedy
 from sampler.models.planes import SECTORS
 from sampler.result import Result
 from sampler.schema.table import PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.statistics.views import SectorView, Views, views_by_name
 from sampler.stored.ensembles.actions import ActionAudit
+from sampler.stored.ensembles.remedies import remedy_for
 from sampler.stored.options import Options
 from sampler.stored.reading import Judged, Series, on_all_cores, piece_length, pooled_sample
 from sampler.verdict.rule import Check
@@ -43,10 +45,6 @@ _FEWEST_SCOUTS, _MOST_SCOUTS = 8, 300
 _PROBING_SECONDS = 10.0
 _CURVE_BINS = MOST_BINS // 16  # Curves have many columns, and stored chains are short.
 _LARGEST_IMAGINARY_PART = 1e-12  # Other programs store real fields as complex numbers.
-_REMEDY_FOR_NSL = (
-    "Tune the radial update in NSL, or run many chains from starts that are spread over the "
-    "sectors with the right weights."
-)
 
 
 def _engine(settings: Settings) -> Engine:
@@ -175,7 +173,11 @@ def _tally_of(series: Series, cut: int, settings: Settings) -> Tally:
 
 
 def _summary(
-    settings: Settings, tallies: Sequence[Tally], audit: ActionAudit, own_checks: Sequence[Check]
+    settings: Settings,
+    tallies: Sequence[Tally],
+    audit: ActionAudit,
+    own_checks: Sequence[Check],
+    remedy: Remedy,
 ) -> Result:
     facts = dataclasses.replace(
         facts_of(settings, tallies),
@@ -184,9 +186,10 @@ def _summary(
         jumps=False,
         own_checks=[*audit.checks(), *own_checks],
         remarks=audit.advice(),
+        remedy=remedy.sentence,
+        better_update=remedy.update,
+        trap_is_certain=remedy.is_certain,
     )
-    if settings.target.system:
-        facts = dataclasses.replace(facts, remedy=_REMEDY_FOR_NSL, better_update=None)
     assessment = assess_chains(settings, tallies, ranks=True, facts=facts)
     summary = summary_of(settings, tallies, assessment)
     summary["acceptance"]["radial"] = None  # Stored fields tell neither of these.
@@ -199,7 +202,7 @@ def _summary(
 def judge_fields(
     chains: Sequence[Stored], settings: Settings, options: Options, own_checks: Sequence[Check]
 ) -> Judged:
-    # Of the updates that made these chains nothing is known, so the advice assumes none.
+    # The checks assume nothing of the updates that made these chains.
     settings = settings.with_update(PLAIN_HMC)
     audit = ActionAudit(settings.target, {stored.program for stored in chains})
     all_series = [
@@ -229,5 +232,5 @@ def judge_fields(
         x_axis, y_axis = plane.axes
         labels = x_axis.label, y_axis.label
         sectors = SectorView(sample[:, _PLANE], np.vstack(landings), labels, plane.barriers)
-    summary = _summary(settings, tallies, audit, own_checks)
+    summary = _summary(settings, tallies, audit, own_checks, remedy_for(chains, settings.target))
     return Judged(summary, Views(views, UNIT, cuts, sectors), left_out)

@@ -12,7 +12,7 @@ from sampler.files.ensemble import MAX_CONFIGURATIONS, Stored
 from sampler.result import Result
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Role
-from sampler.schema.table import names_of_the_model, names_with
+from sampler.schema.table import PLAIN_HMC, names_of_the_model, names_with
 
 _MOST_CHAINS = 256
 _AXES = ("chain", "draw", "slice", "site")
@@ -25,6 +25,11 @@ def has_fields(file: h5py.File, result: Result) -> bool:
     has_settings = any(name in settings for name in names_with(Role.MODEL))
     rebuildable = "lattice" in settings or (settings.model in MODELS and has_settings)
     return rebuildable and hdf5.has(file.id, "posterior/field")
+
+
+def _update_of(settings: Result) -> str:
+    is_off = 0 in (settings.get("sigma_r"), settings.get("n_radial"))
+    return PLAIN_HMC if is_off else settings.get("update", "radial")
 
 
 def read_own(file: h5py.File, name: str, result: Result) -> list[Stored]:
@@ -47,7 +52,15 @@ def read_own(file: h5py.File, name: str, result: Result) -> list[Stored]:
 
         dimension = n_t * n_sites
         return Stored(
-            name, "Ergoscope", count, n_sites, dimension, settings.thin, configuration, model
+            name,
+            "Ergoscope",
+            count,
+            n_sites,
+            dimension,
+            settings.thin,
+            configuration,
+            model,
+            update=_update_of(settings),
         )
 
     return [stored(chain) for chain in range(chains)]
