@@ -11,6 +11,7 @@ from sampler.files.text import MAX_FILE_BYTES, PathLike, decode, located, read_f
 from sampler.kernels.interface import SECTOR_PLANE
 from sampler.lattices.families import is_lattice_name, is_named, named_lattice
 from sampler.lattices.lattice import MAX_SITES, Lattice
+from sampler.lattices.readers.among_chains import holds_parameters
 from sampler.lattices.readers.lattice_file import check_keys, lattice_from_table, parse_lattice
 from sampler.live.budget import Budget
 from sampler.live.cloud import CLOUD_POINTS, FAILURES, FARTHEST_DRAWN, LANDINGS, Cloud, pulled_in
@@ -29,7 +30,7 @@ from sampler.nsl.export import as_comments, exportable_system, format_nsl
 from sampler.parallel.cores import CORES, available_cores
 from sampler.parallel.precompile import compile_default, compile_rest_in_background
 from sampler.result import Result, kind_of, plain
-from sampler.rounding import significant
+from sampler.rounding import counted, significant
 from sampler.saving.correlator_table import Measured, format_correlators
 from sampler.saving.migrations import FIRST_VERSION, LESSONS, has_figures_and_predictions
 from sampler.saving.run_file import format_run_file, parse_run_file

@@ -12,6 +12,7 @@ import numpy as np
 
 from sampler.commands.common import with_notes
 from sampler.errors import InputError, quote
+from sampler.lattices.readers.among_chains import holds_parameters, shared_parameters
 from sampler.parallel.progress import Progress, reporter
 from sampler.result import Result
 from sampler.schema.table import CHECK_WARMUP, FIELDS
@@ -48,6 +49,19 @@ def _inputs(arguments: Sequence[Any]) -> list[Any]:
     return inputs
 
 
+def _with_lattice_apart(inputs: list[Any], lattice: Any) -> tuple[list[Any], Any]:
+    """NSL's YAML file may stand among the chains. A lattice that was named goes before it."""
+    chains: list[Any] = []
+    parameters: list[Any] = []
+    for each in inputs:
+        (parameters if _is_path(each) and holds_parameters(each) else chains).append(each)
+    if not chains:
+        raise InputError("there is nothing to check yet; add an ensemble or a series")
+    if parameters and lattice is None:
+        lattice = shared_parameters(parameters)
+    return chains, lattice
+
+
 @with_notes
 def check(
     *files: Any,
@@ -71,7 +85,8 @@ def check(
             Series may be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy. In place of a
             path, give draws that are in memory: an array, a dict of arrays, a pandas frame, or
             ArviZ's DataTree.
-        lattice: The YAML file of an NSL run, whose ensemble does not store the hopping.
+        lattice: The YAML file of an NSL run, whose ensemble does not store the hopping. It may
+            also stand among the files.
         warmup: How many draws to leave out of each chain. Without it, an unfinished warm-up is
             looked for.
         correlators: Measure the correlators on the stored fields.
@@ -104,7 +119,7 @@ def check(
     from sampler.stored.sources import open_source, source_in_memory
     from sampler.stored.verdicts import judge_sources
 
-    inputs = _inputs(files)
+    inputs, lattice = _with_lattice_apart(_inputs(files), lattice)
     given = {
         "correlators": correlators,
         "physics": physics,

@@ -14,6 +14,7 @@ from sampler.nsl.warm_starts import make_starts
 from sampler.parallel.progress import Progress
 from sampler.parallel.workers import open_workers
 from sampler.result import Result, plain
+from sampler.rounding import counted
 from sampler.schema.table import PLAIN_HMC, STARTS, STEPS
 from sampler.settings.resolution import resolve
 from sampler.settings.settings import Settings
@@ -24,7 +25,8 @@ def tuning_warnings(tuned: Result) -> list[str]:
     decision = tuned.decision
     warnings = list(tuned.notes)
     if tuned.divergences:
-        warnings.append(f"{tuned.divergences:,} trajectories diverged in tuning; raise N_MD.")
+        trajectories = counted(tuned.divergences, "trajectories", "trajectory")
+        warnings.append(f"{trajectories} diverged in tuning; raise N_MD.")
     if not decision.plain_hmc.safe:
         warnings.append(f"Is plain HMC safe? {decision.plain_hmc.sentence}")
     if not decision.radial.enough:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from sampler.errors import InputError
+from sampler.rounding import counted
 from sampler.settings.resolution import chosen_window
 from sampler.settings.settings import Settings
 from sampler.statistics.history import History
@@ -26,7 +27,7 @@ class Options(NamedTuple):
         """Draws that are not even read."""
         if (self.warmup or 0) >= count:
             raise InputError(
-                f"{name} holds {count:,} draws: a warmup of {self.warmup:,} leaves none"
+                f"{name} holds {counted(count, 'draws')}: a warmup of {self.warmup:,} leaves none"
             )
         return self.warmup or 0
 
@@ -40,7 +41,8 @@ class Options(NamedTuple):
 
 
 def warmup_note(who: str, left_out: int, count: int, unit: str) -> str:
-    note = f"{who} was not warmed up: the first {left_out:,} of {count:,} {unit} are left out."
+    verb = "is" if left_out == 1 else "are"
+    note = f"{who} was not warmed up: the first {left_out:,} of {count:,} {unit} {verb} left out."
     if 2 * left_out >= count - 1:  # The search for the warm-up stops at half of the chain.
         note += " It may still be drifting."
     return note

@@ -1,6 +1,7 @@
 """The tables of a check."""
 
 from sampler.result import Result
+from sampler.rounding import counted
 from sampler.tables.formatting import number, percent
 from sampler.tables.run import judged_tables
 from sampler.tables.table import Table
@@ -16,6 +17,8 @@ def check_tables(result: Result) -> list[Table]:
     if result.crossings is not None:
         facts.append(["Crossings", number(result.crossings)])
     if result.probes.count:
-        facts.append(["Probes", f"{result.probes.count:,}, and {result.probes.scouts:,} scouts"])
+        facts.append(
+            ["Probes", f"{result.probes.count:,}, and {counted(result.probes.scouts, 'scouts')}"]
+        )
     listing = Table(["Chain", "Format", "Draws", "Left out"], files, tuple(result.notes))
     return [listing, Table([], facts), *judged_tables(result)]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 
 from sampler.result import Result
+from sampler.rounding import counted
 from sampler.tables.formatting import (
     DASH,
     compact,
@@ -39,7 +40,7 @@ def run_tables(result: Result) -> list[Table]:
         ["Diverged trajectories", f"{result.divergences:,}"],
         *([["Unstable trajectories", f"{result.unstable:,}"]] if result.get("unstable") else []),
         ["Crossings", f"{number(result.crossings)} (rate {number(result.crossing_rate, 3)})"],
-        ["Probes", f"{result.probes.count:,}, and {result.probes.scouts:,} scouts"],
+        ["Probes", f"{result.probes.count:,}, and {counted(result.probes.scouts, 'scouts')}"],
     ]
     return [Table([], rates, tuple(result.get("notes", ()))), *judged_tables(result)]
 

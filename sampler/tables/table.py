@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sampler.result import Result
+from sampler.rounding import counted
 from sampler.schema.kinds import Role
 from sampler.schema.table import FIELDS, HARMONIC, names_with
 from sampler.tables.formatting import DASH, number
@@ -44,5 +45,5 @@ def describe(settings: Result) -> str:
     if name == "series" and not values:
         count, draws = settings["chains"], settings["steps"]
         chains = f"{count:,} chains of up to" if count > 1 else "1 chain of"
-        return f"Stored series: {chains} {draws:,} draws"
+        return f"Stored series: {chains} {counted(draws, 'draws')}"
     return f"{name}: {', '.join(values)}" if values else name

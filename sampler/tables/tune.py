@@ -1,6 +1,7 @@
 """The tables of tuning."""
 
 from sampler.result import Result
+from sampler.rounding import counted
 from sampler.schema.kinds import Role
 from sampler.schema.table import FIELDS, PLAIN_HMC, SIGMA_R, names_with
 from sampler.tables.formatting import (
@@ -42,7 +43,7 @@ def _settings_table(result: Result) -> Table:
     ]
     notes = list(result.notes)
     if result.divergences:
-        notes.append(f"{result.divergences:,} proposals diverged.")
+        notes.append(f"{counted(result.divergences, 'proposals')} diverged.")
     return Table(["Setting", "Value", "Accepted", "Target"], rows, tuple(notes))
 
 

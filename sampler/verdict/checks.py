@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sampler.rounding import in_digits
+from sampler.rounding import counted, in_digits
 from sampler.statistics.autocorrelation import autocorrelation
 from sampler.verdict import bias, samples
 from sampler.verdict.facts import Facts
@@ -135,10 +135,10 @@ def probes(facts: Facts, quantities: Quantities) -> Check | None:
     if not facts.probes:
         return None
     limit = rules.PROBES.limit
-    counted = [q for q in quantities if bias.matters(q) or bias.significance(q) <= limit]
-    if not counted:
+    relevant = [q for q in quantities if bias.matters(q) or bias.significance(q) <= limit]
+    if not relevant:
         return rules.PROBES.check(0.0)
-    worst = max(counted, key=bias.significance)
+    worst = max(relevant, key=bias.significance)
     errors = bias.significance(worst)
     return rules.PROBES.check(
         errors,
@@ -250,7 +250,8 @@ def length(
 
 def shortest_chain(facts: Facts, _: Quantities) -> Check:
     who = _chain_with_least(facts.lengths)
-    return rules.SHORTEST_CHAIN.check(min(facts.lengths), who=who, unit=facts.unit)
+    draws = min(facts.lengths)
+    return rules.SHORTEST_CHAIN.check(draws, who=who, draws=counted(draws, facts.unit))
 
 
 def plateau(_: Facts, quantities: Quantities, rule: Rule = rules.PLATEAU) -> Check | None:
@@ -273,7 +274,8 @@ def probe_count(facts: Facts, _: Quantities) -> Check | None:
         limit = _PROBES_FOR_UNWEIGHED_SECTORS
     # The first few probes come late or early, and so tell nothing of their rate.
     growth = limit / max(facts.probes, rules.DECISIVE_PROBES)
-    return rules.PROBE_COUNT.check(facts.probes, limit=limit, growth=growth)
+    copies = counted(facts.probes, "copies of the draws were", "copy of a draw was")
+    return rules.PROBE_COUNT.check(facts.probes, limit=limit, growth=growth, copies=copies)
 
 
 def tails(_: Facts, quantities: Quantities) -> Check | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from sampler.rounding import significant
+from sampler.rounding import counted, significant
 from sampler.verdict import bias, samples
 from sampler.verdict.checks import with_exact_means
 from sampler.verdict.facts import Facts
@@ -31,15 +31,28 @@ def gravest(checks: Sequence[Check]) -> Check:
     return min(checks, key=lambda check: BY_GRAVITY.index(check.verdict))
 
 
-def _more_needed(facts: Facts, checks: Sequence[Check]) -> int | None:
+def _draws_behind(check: Check, facts: Facts, quantities: Sequence[Quantity]) -> int:
+    """An observable that was added to running chains has fewer than they have."""
+    return next((each.draws for each in quantities if each.label == check.about), facts.draws)
+
+
+def _more_needed(
+    facts: Facts, quantities: Sequence[Quantity], failed: Sequence[Check]
+) -> int | None:
     """For each chain, or None if no length will do. It is rounded up to one digit."""
-    growth = max(1, *(check.growth for check in checks))
-    if math.isinf(growth):
+    more = 0.0
+    for check in failed:
+        length = max(_draws_behind(check, facts, quantities) / len(facts.lengths), 1)
+        more = max(more, length * (_SAFETY * max(check.growth, 1) - 1))
+    if math.isinf(more):
         return None
-    length = max(facts.draws / len(facts.lengths), 1)
-    more = length * (_SAFETY * growth - 1)
     unit = 10 ** math.floor(math.log10(more))
     return math.ceil(more / unit) * unit
+
+
+def _has_just_begun(check: Check, facts: Facts, quantities: Sequence[Quantity]) -> bool:
+    """Whether its observable has missed most of the run."""
+    return _draws_behind(check, facts, quantities) < facts.draws / 2
 
 
 def _one_of_each_name(quantities: Sequence[Quantity]) -> list[Quantity]:
@@ -54,16 +67,16 @@ def _reassurance(
     facts: Facts, quantities: Sequence[Quantity], checks: Sequence[Check], shown: Shown
 ) -> str:
     with_tau = [each for each in shown.quantities if not math.isnan(each.tau_int)]
-    counted = samples.with_fewest(with_tau or quantities)
+    fewest = samples.with_fewest(with_tau or quantities)
     sentences = [
-        f"No check finds a problem in these {significant(samples.count(counted), 2):,.0f} "
-        f"independent samples of {counted.label}{samples.why_not_by_its_tau(counted)}."
+        f"No check finds a problem in these {significant(samples.count(fewest), 2):,.0f} "
+        f"independent samples of {fewest.label}{samples.why_not_by_its_tau(fewest)}."
     ]
     names = {check.name for check in checks}
     if facts.probes is None and PROBE_COUNT.name not in names:  # A saved run brings its own.
         sentences.append("No probe was made.")
     elif facts.probes:
-        sentences.append(f"{facts.probes:,} probes find no bias.")
+        sentences.append(f"{counted(facts.probes, 'probes find', 'probe finds')} no bias.")
     known = _one_of_each_name(with_exact_means(quantities))
     if len(known) == 1:
         sentences.append(f"{_listed(known)} agrees with its exact value.")
@@ -137,11 +150,13 @@ def conclude(
         reason = _reassurance(facts, quantities, checks, shown)
     else:
         reason = shown.sentence_of(shown.in_place_of(gravest(root_causes or failed)))
+    if verdict == TOO_SHORT and _has_just_begun(gravest(root_causes or failed), facts, quantities):
+        reason = f"Measuring has just begun. {reason}"
     needed_steps = None
-    if verdict == TOO_SHORT and (more := _more_needed(facts, checks)):
+    if verdict == TOO_SHORT and (more := _more_needed(facts, quantities, failed)):
         needed_steps = facts.draws // len(facts.lengths) + more
         where = " in each chain" if facts.has_several_chains else ""
-        reason += f" Run at least {more:,} more {facts.unit}{where}."
+        reason += f" Run at least {counted(more, f'more {facts.unit}')}{where}."
 
     advice = []
     if verdict != STUCK:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sampler.rounding import in_digits
+from sampler.rounding import counted, in_digits
 from sampler.verdict.facts import Facts
 from sampler.verdict.quantities import Quantity, slowest
 from sampler.verdict.rule import Check
@@ -50,12 +50,13 @@ def unstable(facts: Facts, quantities: Sequence[Quantity]) -> Check | None:
     limit = 1 / (BIAS_PER_SHARE * math.sqrt(samples))
     if found.has_fixed_steps:
         limit = min(limit, found.at_walls // HITS_PER_FALSE_BLOW_UP / found.trajectories)
+    trajectories = counted(found.trajectories, "trajectories", "trajectory")
     return UNSTABLE.check(
         share,
         limit=limit,
         growth=math.inf,  # A longer run only makes the error smaller.
         is_clear=found.unstable >= DECISIVE_COUNT,
         remedy=found.remedy,
-        happened=f"The energy blew up in {found.unstable:,} of {found.trajectories:,} trajectories",
+        happened=f"The energy blew up in {found.unstable:,} of {trajectories}",
         where=_where(found.starts, quantities),
     )

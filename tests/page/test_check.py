@@ -135,24 +135,26 @@ def test_a_copy_is_no_second_chain(visit):
 def test_the_lattice_comes_from_a_yaml_file_of_any_name_or_from_the_page(visit, monkeypatch):
     lattices = []
 
-    def check(*files, lattice, **_):
+    def open_source(path, lattice, *_):
         lattices.append(lattice)
-        raise sampler.InputError(f"{len(files)} file")
+        raise sampler.InputError(f"{path} was opened")
 
-    monkeypatch.setattr(sampler, "check", check)
+    monkeypatch.setattr("sampler.stored.sources.open_source", open_source)
     yaml = sampler.export(model="two-site").text.encode()
-    send(visit, {"first.txt": yaml, "chain.yml": series(1), "second": yaml + b"# More\n"})
-    assert checked(visit)["error"] == "This did not work: 1 file."
-    assert lattices.pop().read_bytes() == yaml
+    send(visit, {"chain.yml": series(1)})
     assert (
         "no lattice"
         in ask(visit, ("job", "check", {"page_lattice": True}))["complaints"][0]["text"]
     )
+    send(visit, {"first.txt": yaml, "chain.yml": series(1), "second": yaml + b"# More\n"})
+    for page_lattice in False, True:  # The page's model has none.
+        assert "chain.yml was opened" in checked(visit, page_lattice=page_lattice)["error"]
+        assert lattices.pop().read_bytes() == yaml
     ask(visit, ("set", {"model": "two-site"}), ("set", {"kappa": 0.5}))
     checked(visit, page_lattice=True)
     assert lattices.pop()["bonds"] == [(0, 1, 0.5)]
     send(visit, {"other.yml": sampler.export(model="two-site", u=3).text.encode()}, add=True)
-    assert "different systems" in checked(visit)["error"]
+    assert "other.yml and first.txt describe different systems" in checked(visit)["error"]
 
 
 def test_a_running_check_keeps_its_files_and_can_be_cancelled(visit, monkeypatch):

@@ -20,6 +20,7 @@ from sampler.frontend import (
     PlaneDensity,
     Scene,
     WatchedChain,
+    counted,
     pulled_in,
 )
 from sampler.frontend import Axis as ModelAxis
@@ -102,7 +103,8 @@ def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame) -> None:
         frame["running"] = packed(chain.running_estimates())
     if "correlograms" in groups:
         lags, rho, window, iterations = chain.correlogram()
-        caption = f"window of {window:,.0f}, from {iterations:,} iterations" if window >= 0 else ""
+        length = counted(iterations, "iterations")
+        caption = f"window of {window:,.0f}, from {length}" if window >= 0 else ""
         frame["correlogram"] = {
             "curve": packed(np.column_stack([lags, rho])),
             "caption": caption,

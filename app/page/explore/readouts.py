@@ -14,6 +14,7 @@ from sampler.frontend import (
     Settings,
     WatchedChain,
     all_observables,
+    counted,
     pulled_in,
 )
 from sampler.tables.formatting import (
@@ -66,9 +67,11 @@ def _reach_row(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
 def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
     """The rows of a readout that change between two analyses."""
     summary = chain.summary
-    diverged = f" {summary.divergences:,} proposals diverged." if summary.divergences else ""
+    diverged = ""
+    if summary.divergences:
+        diverged = f" {counted(summary.divergences, 'proposals')} diverged."
     if summary.unstable and chain.settings.target.defaults.may_need_halving:
-        diverged += f" {summary.unstable:,} trajectories were unstable."
+        diverged += f" {counted(summary.unstable, 'trajectories were', 'trajectory was')} unstable."
     is_radial = chain.settings.written_jump.name == "radial"
     goal = " About 30% is good." if is_radial else ""
     return {

@@ -1,7 +1,6 @@
 """The Check tab's work: `sampler.check` on a visitor's uploads."""
 
 import hashlib
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,28 +10,10 @@ from app.page.jobs.jobs import Job
 from app.page.jobs.uploads import Upload
 from app.page.settings.setup import Setup
 from sampler import tables
-from sampler.frontend import InputError, Result, decode, parse_lattice, read_file
+from sampler.frontend import InputError, Result, holds_parameters
 from sampler.schema.table import CHECK_WARMUP
 
-# NSL's parameter file is known by its key `adjacency`, outside a comment.
-_PARAMETERS = re.compile(r"""^(?!#)(.*[{,])?[ \t]*["']?adjacency["']?[ \t]*:""", re.M)
 _MOST_NAMED = 3  # More files would not fit a line.
-
-
-def _holds_parameters(file: Upload) -> bool:
-    try:
-        text = decode(read_file(file.path)[0])
-    except InputError:  # Binary, or too large to be one.
-        return False
-    return bool(_PARAMETERS.search(text))
-
-
-def _system(file: Upload) -> Any:
-    try:
-        lattice, couplings = parse_lattice(read_file(file.path)[0], "")
-    except InputError as error:  # The check reports it, or judges the series alone.
-        return str(error)
-    return lattice.matrix().tolist(), couplings
 
 
 def _page_lattice(setup: Setup) -> dict[str, Any]:
@@ -61,6 +42,9 @@ class CheckJob(Job):
         warmup = str(options.get("warmup", "")).strip()
         with complaining_at("check", "warmup"):
             self._warmup = CHECK_WARMUP.parse(warmup) if warmup else None
+        has_yaml = any(holds_parameters(file.path) for file in uploads)
+        if has_yaml and setup.settings.target.system is None:  # Then there is only one lattice.
+            options = {**options, "page_lattice": False}
         with complaining_at("check", "page_lattice"):
             lattice = _page_lattice(setup) if options.get("page_lattice") else None
         arguments = {
@@ -94,19 +78,12 @@ class CheckJob(Job):
         return text
 
     def _check(self, arguments: dict[str, Any]) -> Result:
-        parameters = list(filter(_holds_parameters, self._uploads))
-        chains = [file for file in self._uploads if file not in parameters]
-        if not chains:
+        _refuse_copies([file for file in self._uploads if not holds_parameters(file.path)])
+        paths = [file.path for file in self._uploads]
+        if not paths:
             raise InputError("there is nothing to check yet; add an ensemble or a series")
-        _refuse_copies(chains)
-        if parameters and arguments["lattice"] is None:
-            first, *others = parameters  # Each chain may come with its own.
-            for other in others:
-                if _system(other) != _system(first):
-                    raise InputError(f"{other.name} and {first.name} describe different systems")
-            arguments["lattice"] = first.path
         try:
-            result = sampler.check(*(f.path for f in chains), progress=self._report, **arguments)
+            result = sampler.check(*paths, progress=self._report, **arguments)
         except InputError as error:
             raise InputError(self._with_own_names(str(error))) from None
         if self._warmup:

@@ -16,6 +16,7 @@ from sampler.lattices.readers.graphs import is_edge_list, parse_edge_list
 from sampler.lattices.readers.matrices import NPY_MARK, matrix_in, parse_npy
 from sampler.lattices.readers.xyz import is_xyz, parse_xyz
 from sampler.notes import note
+from sampler.rounding import counted
 from sampler.schema.kinds import Number, to_number
 from sampler.schema.table import FIELDS
 
@@ -109,7 +110,8 @@ def _from_adjacency(table: Mapping[str, Any], n_sites: int, name: str) -> Lattic
     if len(strengths) == 1:  # It holds for every pair.
         strengths *= len(pairs)
     if len(strengths) != len(pairs):
-        raise InputError(f"hopping lists {len(strengths)} strengths for {len(pairs)} pairs")
+        given, needed = counted(len(strengths), "strengths"), counted(len(pairs), "pairs")
+        raise InputError(f"hopping lists {given} for {needed}")
     bonds = []
     for pair, (place, strength) in zip(pairs, strengths, strict=True):
         with located(place):

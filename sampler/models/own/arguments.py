@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
 from sampler.models.own.kernels import COMMON_SYMBOLS, TILT_SYMBOLS
+from sampler.rounding import counted
 from sampler.schema.kinds import Number
 from sampler.schema.table import DIM
 
@@ -53,7 +54,7 @@ def parse_space(dim: Any, width: Any, start: ArrayLike | None, period: Any) -> S
         width = period / math.tau if period else 1.0
     width = _WIDTH.parse(width)
     if centre is not None and len(centre) != dim:
-        raise InputError(f"start has {len(centre)} numbers, but dim is {dim}")
+        raise InputError(f"start has {counted(len(centre), 'numbers')}, but dim is {dim}")
     return Space(dim, width, centre, period)
 
 

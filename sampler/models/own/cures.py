@@ -12,6 +12,7 @@ from sampler.models.own.trials import rays, show_point
 from sampler.models.parts import Pit, Remedy, Tail
 from sampler.models.survey.barriers import straight_barrier, turning_barrier
 from sampler.models.survey.landmarks import SHALLOWEST_PIT, Landmark, Survey
+from sampler.rounding import counted
 from sampler.schema.table import PLAIN_HMC
 
 _HEAVY_POWER = 5.0  # HMC still covers a tail that falls faster.
@@ -119,7 +120,7 @@ class Cures:
             return []
         shown = [show_point(_in_few_digits(mode)) for mode in modes[:_MOST_SHOWN_MODES]]
         if len(modes) > len(shown):
-            shown.append(f"at least {len(modes) - len(shown)} more places")
+            shown.append(f"at least {counted(len(modes) - len(shown), 'more places')}")
         sentences = [f"The modes lie around {', '.join(shown[:-1])} and {shown[-1]}."]
         if _are_relabelled(modes):
             sentences.append(_RELABELLED)

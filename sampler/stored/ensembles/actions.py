@@ -8,6 +8,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.models.target import Target
 from sampler.nsl.rounding import rounding_error, rounding_warnings
+from sampler.rounding import counted
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.stored import ACTION
 
@@ -57,7 +58,7 @@ class ActionAudit:
             limit=self.limit,
             agreement=max(self.largest, _ROUNDING),
             wrong=self.wrong,
-            compared=self.compared,
+            compared=counted(self.compared, "configurations"),
             causes="; or ".join(self._causes()),
         )
         return [check]

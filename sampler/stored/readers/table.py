@@ -9,6 +9,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
+from sampler.rounding import counted
 from sampler.stored.readers.chain import MAX_VALUES, check_size, numbered
 from sampler.stored.readers.ignored import Ignored
 from sampler.stored.readers.layout import MISSING, Line, find_layout, is_comment, lines_of, split
@@ -114,9 +115,8 @@ def read_table(text: str, from_cmdstan: bool, ignored: Ignored) -> Table:
         if cells == layout.names:
             raise InputError(f"line {line.number} repeats the header; give each chain its own file")
         if len(cells) < width or any(cells[width:]):
-            raise InputError(
-                f"line {line.number} has {len(cells)} values, where the others have {width}"
-            )
+            found = counted(len(cells), "values")
+            raise InputError(f"line {line.number} has {found}, where the others have {width}")
         label = tuple(cells[i] for i in chain_columns)
         if not all(label):
             raise InputError(f"line {line.number}: the chain is missing")

@@ -8,6 +8,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
+from sampler.rounding import counted
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.stored import SECTORS
 from sampler.verdict.sectors import Changes, check_changes
@@ -90,7 +91,8 @@ class SectorColumn(NamedTuple):
         notes = [f"The column {quote(self.name)} labels the sectors, once it is rounded."]
         if self.changes > self.crossings:
             notes.append(
-                f"Of its {self.changes:,} changes, {self.crossings:,} count as crossings. The "
+                f"Of its {counted(self.changes, 'changes')}, "
+                f"{counted(self.crossings, 'count as crossings', 'counts as a crossing')}. The "
                 "others may be noise, since they do not lead from one peak of its histogram to "
                 "another."
             )

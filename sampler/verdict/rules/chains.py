@@ -178,7 +178,7 @@ SHORTEST_CHAIN = Rule(
     side=AT_LEAST,
     limit=100,
     reason="The other checks need draws of every chain, so one stub would switch them off.",
-    if_failed="{who} has only {value:,} {unit}.",
+    if_failed="{who} has only {draws}.",
 )
 TAILS = Rule(
     name="tails",
@@ -225,8 +225,8 @@ PROBE_COUNT = Rule(
     limit=100,
     limit_in_words="100, or 300 if the sectors are not weighed yet",
     reason="If none of 300 reaches another sector, under 1% do, with 95% confidence.",
-    if_passed="{value:,} copies of the draws were probed.",
-    if_failed="Only {value:,} copies of the draws were probed.",
+    if_passed="{copies} probed.",
+    if_failed="Only {copies} probed.",
 )
 FORGETTING = Rule(
     name="forgetting",

@@ -20,7 +20,7 @@ ACTION = Rule(
     if_passed="The stored actions equal ours to {agreement:.0e}.",
     if_failed=(
         "The stored action (actVal) differs from ours by up to {value:.3g}, in {wrong:,} of "
-        "{compared:,} configurations: {causes}."
+        "{compared}: {causes}."
     ),
     verdict=TRAPPED,
     remedy="",
