@@ -37,7 +37,8 @@ def _bars(rows: list[Result], measure: Callable[[Result], _Bar], axis_label: str
         boxes.append((*corners, VERDICT_COLOURS[row.verdict], opacity))
         title = f"{update_title(row['update'])} ({VERDICT_TITLES[row.verdict].lower()})"
         labels.append((_INDENT * width, 0.03 - place, f"{title}: {words}"))
-    lettering = {"text_font": FONT, "text_font_size": "13px", "text_color": INK}
+    # Bokeh would take a bare font for the name of a column.
+    lettering = {"text_font": {"value": FONT}, "text_font_size": "13px", "text_color": INK}
     layers = [
         hv.Rectangles(boxes, vdims=["colour", "opacity"]).opts(
             color="colour", fill_alpha="opacity", line_alpha=0

@@ -79,7 +79,8 @@ class Workbench:
         """What the file puts into the forms, so that nothing left in them overrides it."""
         steps, chains = (str(values.get(name) or "") for name in ("steps", "chains"))
         boxes: Boxes = {
-            "scan": {"sigma_r": ", ".join(map(str, widths))},
+            # A file's length is that of a scan only if it lists widths.
+            "scan": {"sigma_r": ", ".join(map(str, widths)), "steps": steps if widths else ""},
             "export": {"steps": steps},
             "run": {"steps": steps, "chains": chains},
         }
@@ -122,7 +123,7 @@ class Workbench:
     def describe(self, setup: Setup) -> BenchView:
         """It is the same object for as long as its sources are, since every frame asks."""
         shown = [slot.shown for slot in self.slots.values() if "about" in slot.shown.view]
-        sources = [setup, self.uploads.view, self._tuning, *shown]
+        sources: list[object] = [setup, self.uploads.view, self._tuning, *shown]
         if self._described is None or list(map(id, sources)) != list(map(id, self._described[0])):
             settings = setup.settings
             view: BenchView = {

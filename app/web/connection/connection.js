@@ -5,7 +5,7 @@ import { onConnectionLost } from "../plots/bokeh_internals.js"
 /** @import { Action, Question, Reply } from "./messages.d.ts" */
 
 const SILENCE_MS = 10000
-/** The actions that change the settings. They can be sent again, since twice does as once. */
+/** The actions that change the settings or start a job. Sent twice, they do as they do once. */
 const CHANGES = [
   "open",
   "revisit",
@@ -17,6 +17,8 @@ const CHANGES = [
   "place",
   "upload",
   "apply",
+  "recall",
+  "job",
 ]
 
 export class Connection {

@@ -94,7 +94,7 @@ export class Report {
       ...box("actions", [
         ...(message ? [paragraph(message + stays, "message")] : []),
         ...unfinished.map((name) =>
-          this.#button("Download its finished points", "download", this.kind, name)
+          this.#button("Download the unfinished job's points", "download", this.kind, name)
         ),
       ]),
       ...box("answers", answers.map(answerElement)),
