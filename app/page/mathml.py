@@ -80,6 +80,9 @@ def _mend_symbol(node: Element) -> None:
         node.tag = "mo"
     elif node.tag == "mi" and re.fullmatch("[Α-Ω]", text):
         node.set("mathvariant", "normal")
+    elif node.tag == "mo" and text.isascii() and text.isalpha():  # Such as det.
+        node.tag = "mi"
+        node.set("mathvariant", "normal")
     elif node.tag == "mo" and text in _ORDINARY:
         node.attrib |= {"lspace": "0", "rspace": "0"}
 

@@ -1,11 +1,14 @@
 """Formulas in lessons: what reaches the browser."""
 
+import base64
 import re
 from xml.etree.ElementTree import fromstring
 
 import pytest
 
 from app.page.markup import plain_heading, render_heading, render_latex
+from app.page.visit import Visit
+from tests.support import wait_for
 
 
 def tree(latex):
@@ -27,6 +30,7 @@ def test_spaces_are_those_of_tex():
     assert [sign.get("form") for sign in tree("a = -b - c").iter("mo")] == [None, "prefix", None]
     assert {bar.get("lspace") for bar in tree("2|x|/3").iter("mo")} == {"0"}
     assert [node.tag for node in tree(r"2\cos^2 x")[0]] == ["mn", "mspace", "msup", "mspace", "mi"]
+    assert [node.tag for node in tree(r"\det M")[0]] == ["mi", "mspace", "mi"]
     assert tree(r"\exp(x)").find(".//mspace") is None
 
 
@@ -55,3 +59,21 @@ def test_a_heading_is_text_with_formulas(heading, plain, formulas):
     html = render_heading(heading)
     assert html.count("<math") == formulas
     assert not re.search("<(b|em)>", html)
+
+
+@pytest.mark.parametrize("groups", [["planes"], []])
+def test_the_font_comes_once_and_after_the_first_screen(groups):
+    visit = Visit({}, lambda: True)
+    replies = []
+
+    def has_come():
+        replies.append(visit.answer({"groups": groups}))
+        return "math_font" in replies[-1]
+
+    try:
+        wait_for(has_come)
+        assert not has_come()
+    finally:
+        visit.leave()
+    assert any(("sides" if groups else "setup") in reply for reply in replies[:-2])
+    assert base64.b64decode(replies[-2]["math_font"]).startswith(b"wOF2")
