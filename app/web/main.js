@@ -133,6 +133,6 @@ export function render({ model, el }, markup) {
   })
   model.on("after_render", () => {
     connection.send("open", served ? location.search : "", served ? heldKeys() : null)
-    if (served) { for (const action of unsent ?? []) connection.send(...action) }
+    for (const action of unsent ?? []) connection.send(...action)
   })
 }

@@ -32,7 +32,7 @@ def test_an_answer_and_the_place_survive_until_one_starts_afresh(visit, size, ha
         tab.get_by_role("heading", name="Why"),
     )
     tab.get_by_role("button", name="In all sectors.").click()
-    expect(tab).to_have_url(re.compile("experiment=3"))
+    expect(tab).to_have_url(re.compile("placed="))
     tab.locator("#way-on").scroll_into_view_if_needed()
     expect(ticked).to_have_text([re.compile("Trapped")])
     tab.locator("#prediction .is-wrong").evaluate("answer => answer.scrollIntoView()")

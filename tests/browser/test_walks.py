@@ -1,4 +1,4 @@
-"""Whatever a visitor clicked, the page looks like the one that its link opens."""
+"""Whatever a visitor clicked, the page looks like the one that its link opens, and no work is lost."""
 
 import random
 
@@ -7,10 +7,10 @@ from playwright.sync_api import expect
 
 from app.page.sidebar.presets import PRESETS
 from scripts.serving import choose_preset
-from tests.browser.looking import enter, side, wait_for_frames
+from tests.browser.looking import enter, open_job, side, wait_for_frames, without_connection
 from tests.support import wait_for
 
-ACTIONS_IN_A_WALK = 10
+ACTIONS_IN_A_WALK = 6
 # The controls in sight, and the scatter plots' axes and backgrounds.
 APPEARANCE = """page => {
     const inSight = (selector) =>
@@ -135,6 +135,56 @@ def act_at_random(tab, rng):
     rng.choice(actions)()
 
 
+def reload(tab):
+    settle(tab)
+    tab.reload()
+
+
+def go_back(tab):
+    tab.locator("[data-tab=learn]").click()
+    expect(tab.locator("#lesson")).to_be_visible()
+    tab.go_back()
+
+
+def lose_the_connection(tab):
+    settle(tab)
+    with without_connection(tab):
+        enter(tab, "Seed", "41")
+    expect(tab.get_by_label("Seed", exact=True)).to_have_value("41")
+
+
+def mistype(tab):
+    tab.locator("[data-tab=tune]").click()
+    run = open_job(tab, "run")
+    run.get_by_label("Iterations").fill("many")
+    run.get_by_role("button", name="Run", exact=True).click()
+    enter(tab, "Seed", "none")
+    expect(tab.locator(".notice.problems")).to_contain_text("seed")
+    tab.locator("[data-tab=explore]").click()
+
+
+MISHAPS = [reload, go_back, lose_the_connection, mistype]
+
+
+def do_some_work(tab):
+    """Answers a lesson's question and makes a run. Returns what the run found."""
+    tab.locator("#prediction .answer button").last.click()
+    tab.locator("[data-tab=tune]").click()
+    run = open_job(tab, "run")
+    run.get_by_label("Iterations").fill("200")
+    run.get_by_role("button", name="Run", exact=True).click()
+    found = run.locator(".answer").text_content()
+    tab.locator("[data-tab=explore]").click()
+    return found
+
+
+def assert_work_is_there(tab, found):
+    expect(tab.locator("[data-job=run] .answer")).to_have_text(found)
+    tab.locator("[data-tab=learn]").click()
+    tab.locator("#lessons").select_option("trapped")
+    expect(tab.locator("#prediction .is-wrong")).to_contain_text("In all sectors.")
+
+
 @pytest.mark.long
 def test_the_axes_of_a_sector_plot_do_not_crop_the_next_model(visit):
     tab = visit("model=two-site&axes=sectors")
@@ -152,12 +202,17 @@ def test_a_links_lower_panel_does_not_give_way_to_the_steps(visit):
 
 @pytest.mark.long
 @pytest.mark.parametrize("slowly", [False, True], ids=["quickly", "slowly"])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_random_walk_ends_on_the_page_of_its_link(visit, seed, slowly):
-    tab, rng = visit("model=two-site"), random.Random(2 * seed + slowly)
-    wait_for_frames(tab)
-    for _ in range(ACTIONS_IN_A_WALK):
-        act_at_random(tab, rng)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_random_walk_ends_on_the_page_of_its_link_and_loses_nothing(visit, seed, slowly):
+    tab, rng = visit("lesson=trapped"), random.Random(2 * seed + slowly)
+    found = do_some_work(tab)
+    tab.get_by_label("Model", exact=True).select_option("two-site")
+    steps = [*MISHAPS, *[lambda tab: act_at_random(tab, rng)] * ACTIONS_IN_A_WALK]
+    rng.shuffle(steps)
+    for step in steps:
+        step(tab)
+        expect(tab.locator(".page")).to_have_attribute("data-open", "explore")
         if slowly:
             settle(tab)
     assert_same_as_its_link(tab, visit)
+    assert_work_is_there(tab, found)

@@ -1,4 +1,4 @@
-"""Whatever a visitor did, the page is the one that its link opens."""
+"""Whatever a visitor did, the page is the one that its link opens, and no result is lost."""
 
 import random
 import time
@@ -11,6 +11,7 @@ from app.page.visit import Visit
 from tests.support import wait_for
 
 ACTIONS_IN_A_WALK = 10
+SHARE_OF_MISHAPS = 0.25
 TYPED = {
     "u": ["3", "18", ""],
     "beta": ["0.5", "1", ""],
@@ -35,6 +36,15 @@ TYPED = {
     "jacobian": [True, False],
 }
 FORMULAS = ["x^4 - 2x^2", "x² + y² + xy", "x0^2 + x1^2 + x2^4", "2ln(1 + r^2)", "x +", "-r", ""]
+BAD_INPUT = [
+    ("set", {"n_md": "many"}),
+    ("set", {"beta": "-1"}),
+    ("lattice", "ring:one"),
+    ("upload", "lattice", "empty.txt", ""),
+    ("upload", "run", "broken.toml", "Ww=="),
+    ("job", "run", {"steps": "many"}),
+    ("job", "tune", {"hmc_acceptance": "70"}),
+]
 PAGE_BUTTONS = {
     "tab": ["explore", "correlators", "tune", "check", "learn"],
     "below": ["field", "running", "history", "correlograms", "landscape", "steps"],
@@ -47,13 +57,22 @@ class Tab:
     """Keeps what the server has sent, and asks for the plots in sight, as the browser does."""
 
     def __init__(self, query):
-        self.visit, self.shown = Visit({}, lambda: True), {}
-        self.ask(("open", query))
+        self.links = []  # Those to which Back could lead.
+        self._open(query, "")
+
+    def _open(self, query, key):
+        self.visit, self.shown, self.jobs = Visit({}, lambda: True), {}, {}
+        self.ask(("open", query, [key, key]))
+
+    def reload(self):
+        self.visit.leave()
+        self._open(self.setup["query"], self.shown["kept"]["key"])
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
+        self.visit._workbench.clear()
         self.visit.leave()
 
     @property
@@ -81,8 +100,18 @@ class Tab:
     def counts(self):
         return [watched.tally.iterations for watched in self.chains]
 
-    def ask(self, *actions):
-        self.shown |= self.visit.answer({"actions": actions, "groups": self.groups})
+    def ask(self, *actions, afresh=False):
+        self.shown |= self.visit.answer(
+            {"actions": actions, "groups": self.groups, "afresh": afresh}
+        )
+        self.jobs |= self.shown["jobs"]
+        if self.setup["query"] not in self.links:
+            self.links.append(self.setup["query"])
+
+    def result(self):
+        """The report and the file of the last run."""
+        self.ask(("download", "run", "run.nc"))
+        return self.jobs["run"], self.shown.pop("downloads")
 
     def wait_until(self, condition):
         wait_for(lambda: self.ask() or condition())
@@ -123,9 +152,42 @@ def random_actions(rng, setup):
     return rng.choices(actions, weights)[0]
 
 
+def have_a_mishap(tab, rng):
+    def reload():
+        before = described(tab)
+        tab.reload()
+        assert described(tab) == before
+
+    def go_back():
+        tab.ask(("revisit", rng.choice(tab.links)))
+        assert tab.shown["problems"] == []
+
+    def lose_an_answer():
+        """The browser then sends its change again."""
+        change = "set", {"seed": rng.randrange(100)}
+        tab.visit.answer({"actions": [change], "groups": tab.groups})
+        tab.ask(change, afresh=True)
+        assert tab.setup["controls"]["seed"]["value"] == change[1]["seed"]
+
+    def mistype():
+        before = described(tab)
+        tab.ask(rng.choice(BAD_INPUT))
+        assert tab.shown["problems"] or tab.shown.pop("complaints")
+        assert described(tab) == before
+
+    mishap = rng.choice([reload, go_back, lose_an_answer, mistype])
+    print(mishap.__name__)
+    mishap()
+
+
 def walk(tab, rng, slowly):
-    waiting = []
+    tab.ask(("job", "run", {"steps": "20", "chains": "1"}))
+    tab.wait_until(lambda: not tab.shown["progress"])
+    result, waiting = tab.result(), []
     for _ in range(ACTIONS_IN_A_WALK):
+        if rng.random() < SHARE_OF_MISHAPS:
+            have_a_mishap(tab, rng)
+            continue
         for action in random_actions(rng, tab.setup):
             print(action)  # A failure shows the way to it.
             waiting.append(action)
@@ -138,6 +200,7 @@ def walk(tab, rng, slowly):
             else:
                 time.sleep(rng.choice([0, 0.001, 0.005]))  # The thread gets more or less far.
     tab.ask(*waiting)
+    assert tab.result() == result
 
 
 def described(tab):

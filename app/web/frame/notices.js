@@ -75,7 +75,7 @@ export class Notices {
       notice.role = "alert"
       if (host instanceof HTMLFormElement) host.append(notice) // It is a card of its own.
       else host.after(notice)
-      notice.scrollIntoView({ block: "nearest" })
+      if (!notice.closest("#dock")) notice.scrollIntoView({ block: "nearest" }) // The dock stays in sight.
     } else this.strip.append(notice)
   }
 

@@ -51,9 +51,11 @@ export function createLessons(page, connection) {
   menu.onchange = () => open(menu.value)
   previous.onclick = () => open(lessons[menu.selectedIndex - 1].name)
   next.onclick = () => open(lessons[menu.selectedIndex + 1].name)
-  one(page, "#progress button").onclick = () => {
+  const afresh = one(page, "#progress", HTMLDetailsElement)
+  afresh.ontoggle = () => afresh.open && afresh.scrollIntoView({ block: "nearest" })
+  one(afresh, "button").onclick = () => {
     forgetProgress()
-    one(page, "#progress", HTMLDetailsElement).open = false
+    afresh.open = false
     shown = inSight = null
     returnToPlace(null)
     open(lessons[0].name)
