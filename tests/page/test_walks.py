@@ -30,6 +30,7 @@ TYPED = {
     "n_hmc": ["2", ""],
     "seed": ["0", "7", ""],
     "thin": ["3", ""],
+    "stop": ["1000", ""],
     "site_x": ["0", "1", "2"],
     "site_y": ["0", "1", "3"],
     "probes": [True, False],
@@ -56,9 +57,9 @@ PAGE_BUTTONS = {
 class Tab:
     """Keeps what the server has sent, and asks for the plots in sight, as the browser does."""
 
-    def __init__(self, query):
+    def __init__(self, query, key=""):
         self.links = []  # Those to which Back could lead.
-        self._open(query, "")
+        self._open(query, key)
 
     def _open(self, query, key):
         self.visit, self.shown, self.jobs = Visit({}, lambda: True), {}, {}
@@ -72,7 +73,6 @@ class Tab:
         return self
 
     def __exit__(self, *_):
-        self.visit._workbench.clear()
         self.visit.leave()
 
     @property
@@ -181,8 +181,6 @@ def have_a_mishap(tab, rng):
 
 
 def walk(tab, rng, slowly):
-    tab.ask(("job", "run", {"steps": "20", "chains": "1"}))
-    tab.wait_until(lambda: not tab.shown["progress"])
     result, waiting = tab.result(), []
     for _ in range(ACTIONS_IN_A_WALK):
         if rng.random() < SHARE_OF_MISHAPS:
@@ -224,7 +222,7 @@ def assert_same_as_its_link(tab):
         assert tab.visit._sampler.pace == fresh.visit._sampler.pace
         if tab.setup["page"]["playing"]:
             before = max(tab.counts)
-            tab.wait_until(lambda: min(tab.counts) > before)
+            tab.wait_until(lambda: min(tab.counts) > before or tab.shown["status"]["stopped"])
 
         # Chains go on through some changes, so their draws agree only from a common start.
         for each in (tab, fresh):
@@ -242,13 +240,22 @@ def test_a_step_is_not_lost_to_a_change_that_comes_with_it():
         tab.wait_until(lambda: tab.counts == [1, 1])
 
 
+@pytest.fixture(scope="module")
+def key():
+    """That of a finished run. All walks share it, since it takes longer than a walk."""
+    with Tab("playing=false") as tab:
+        tab.ask(("job", "run", {"steps": "20", "chains": "1"}))
+        tab.wait_until(lambda: not tab.shown["progress"])
+        return tab.shown["kept"]["key"]
+
+
 SEEDS = [*range(13), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(13, 100))]
 
 
 @pytest.mark.parametrize("slowly", [False, True], ids=["quickly", "slowly"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_walk_ends_on_the_page_of_its_link(seed, slowly):
-    with Tab("" if seed % 2 else "model=two-site") as tab:
+def test_a_random_walk_ends_on_the_page_of_its_link(seed, slowly, key):
+    with Tab("" if seed % 2 else "model=two-site", key) as tab:
         walk(tab, random.Random(2 * seed + slowly), slowly)
         assert_same_as_its_link(tab)
 
@@ -257,7 +264,7 @@ def test_a_random_walk_ends_on_the_page_of_its_link(seed, slowly):
     "query", ["preset=rotor-2", "model=u1&length=6&beta=3", "preset=double-well"]
 )
 @pytest.mark.parametrize("seed", [*range(3), *SEEDS[-20:]])
-def test_a_random_walk_from_angles_or_a_formula(seed, query):
-    with Tab(query) as tab:
+def test_a_random_walk_from_angles_or_a_formula(seed, query, key):
+    with Tab(query, key) as tab:
         walk(tab, random.Random(f"{seed}{query}"), slowly=seed % 2)
         assert_same_as_its_link(tab)
