@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.page.room import ROOM
-from scripts.serving import LAPTOP, PROJECTOR
+from scripts.serving import ERGOSCOPE, LAPTOP, PROJECTOR, serving
 from tests.browser.layout import OLD_PROJECTOR, expect_large_plots, expect_tidy, paused, resize
 from tests.browser.looking import drag, figure, side, wait_for_frames
 
@@ -124,6 +124,41 @@ def test_a_clicker_can_be_faster_than_the_server_and_go_back(visit):
     expect(tab).to_have_url(re.compile(f"(?=.*lesson={first}&)(?=.*experiment={count})"))
     tab.reload()
     expect(tab.locator("#keys b")).to_contain_text(f"{count} of {count}")
+
+
+WORDY = """+++
+title = "Wordy"
+question = 'Is $e^{-S}$ LONG finite?'
+[[experiment]]
+model = "toy"
+playing = false
+stop = 100
+[prediction]
+question = "Which?"
+answer = [{text = "LONG", why = "LONG"}, {text = "Other", why = "LONG", right = true}]
++++
+""".replace("LONG", "very " * 60)
+
+
+@pytest.mark.long
+def test_a_lecturers_wordy_lesson_fits_and_its_paused_experiment_runs(visit, tmp_path):
+    (tmp_path / "wordy.md").write_text(WORDY)
+    with serving((*ERGOSCOPE, "serve", "--lessons", str(tmp_path))) as server:
+        tab = visit("lesson=wordy&present=true", OLD_PROJECTOR, server.url)
+        expect(expect_words(tab, "question").locator("math")).to_be_visible()
+        tab.keyboard.press("PageDown")
+        expect_words(tab, "vote")
+        expect(tab.locator(".scatter:visible")).to_have_count(0)  # They would give the answer.
+        tab.keyboard.press("PageDown")
+        expect(tab.locator(".stopped").first).to_have_text("Stopped at 100")
+        for kind in ("answer", "end", "end"):
+            tab.keyboard.press("PageDown")
+            expect_words(tab, kind)
+        tab.keyboard.press("Escape")
+        expect(tab.locator("#slide, #past-the-stop").locator("visible=true")).to_have_count(0)
+        tab.get_by_role("button", name="Go on").click()
+        expect(tab.locator("#past-the-stop")).to_be_visible()
+        tab.close()
 
 
 @pytest.mark.long
