@@ -64,7 +64,7 @@ def test_a_little_missed_weight_matters_once_the_errors_are_small():
     assert result.verdict != "mixing"
     assert 0 < result.probes.missed_weight < 0.01
     assert "hardly visited" in result.advice[0]
-    assert result.better_update == "radial"
+    assert result.better_update == "winding"
 
 
 def test_a_start_far_out_is_not_mixing():
