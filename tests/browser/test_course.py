@@ -124,6 +124,7 @@ def test_the_glossary_by_touch(browser, server):
         assert "#" not in tab.url
         tab.get_by_label("Close the glossary").tap()
         tab.locator("#lessons").select_option("topology")
+        tab.locator("#experiments").get_by_role("button", name="Coarse rotor").tap()
         tab.get_by_role("button", name="Coarse rotor").tap()
         tab.locator("[data-slider=coupling] b").tap()
         (beta,) = (term for term in glossary() if term["key"] == "beta")

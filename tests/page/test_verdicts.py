@@ -79,7 +79,7 @@ def test_perylene_is_never_green_on_both_sides_and_looks_different():
     assert {check["name"]: check["state"] for check in left["checks"]}["Crossings"] == "failed"
     trapped, free = (chain.cloud for chain in chains)
     assert trapped.points.since(0)[:, 0].min() > 0 > trapped.landings.since(0)[:, 0].min()
-    x, _, _, colour = free.points.since(0).T
+    x, _, _, colour, _ = free.points.since(0).T
     assert set(colour[x < 0]) == {1}
     assert set(colour[x > 0]) == {0}
 
