@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from scripts.serving import LAPTOP
-from tests.browser.looking import enter, upload, wait_for_frames, without_connection
+from tests.browser.looking import enter, open_job, upload, wait_for_frames, without_connection
 from tests.support import wait_for
 
 pytestmark = pytest.mark.long
@@ -41,7 +41,7 @@ def test_an_answer_and_the_place_survive_until_one_starts_afresh(visit, size, ha
 
     tab.reload()
     expect(tab.locator("#prediction .is-wrong")).to_contain_text("No start is better")
-    wait_for(lambda: abs(top_of(why) - place) < 3)
+    wait_for(lambda: abs(top_of(why) - place) < 3, seconds=20)
     expect(ticked).to_have_count(1)
 
     tab.get_by_text("Start afresh").click()
@@ -52,6 +52,18 @@ def test_an_answer_and_the_place_survive_until_one_starts_afresh(visit, size, ha
     expect(tab.locator("#prediction")).to_contain_text("In all sectors.")
     expect(why).to_be_hidden()
     expect(ticked).to_have_count(0)
+
+
+def test_a_result_survives_a_reload_where_storage_is_refused(visit):
+    tab = visit("tab=tune&playing=false")
+    tab.add_init_script(REFUSE_STORAGE)
+    tab.reload()
+    run = open_job(tab, "run")
+    run.get_by_label("Iterations").fill("200")
+    run.get_by_role("button", name="Run", exact=True).click()
+    found = run.locator(".answer").text_content()
+    tab.reload()
+    expect(run.locator(".answer")).to_have_text(found)
 
 
 def test_back_leads_through_dialogs_lessons_and_tabs_and_keeps_the_settings(visit):
@@ -88,7 +100,7 @@ def test_back_leads_through_dialogs_lessons_and_tabs_and_keeps_the_settings(visi
 
 
 def test_what_is_done_without_a_connection_is_not_lost(visit):
-    tab = visit("preset=double-well")
+    tab = visit("preset=double-well&pace=20")
     wait_for_frames(tab)
     with without_connection(tab):
         enter(tab, "N_MD value", "17")

@@ -2,11 +2,14 @@
 // The tab holds its own key. The browser holds the latest too, for when the tab has been closed.
 
 import { all, element } from "../frame/dom.js"
+import { overReload } from "../frame/history.js"
 /** @import { Reply } from "../connection/messages.d.ts" */
 
 const NAME = `ergoscope-work:${location.pathname}`
+/** @type {string | undefined} */
+let unstored = overReload("key", () => unstored)
 
-/** A browser may forbid storage, and then nothing is kept. @param {() => string | null | void} use */
+/** A browser may forbid storage, and then only a reload keeps the key. @param {() => string | null | void} use */
 function attempt(use) {
   try {
     return use() ?? ""
@@ -17,18 +20,21 @@ function attempt(use) {
 
 /** @returns {[own: string, latest: string]} */
 export function heldKeys() {
-  return [attempt(() => sessionStorage.getItem(NAME)), attempt(() => localStorage.getItem(NAME))]
+  const own = unstored ?? attempt(() => sessionStorage.getItem(NAME))
+  return [own, attempt(() => localStorage.getItem(NAME))]
 }
 
 /** @param {string} key */
 function hold(key) {
   attempt(() => sessionStorage.setItem(NAME, key))
   attempt(() => localStorage.setItem(NAME, key))
+  unstored = attempt(() => sessionStorage.getItem(NAME)) === key ? undefined : key
 }
 
 /** Once its loss has been read, a key is of no more use. */
 function forgetKey() {
   const [own, latest] = heldKeys()
+  unstored = undefined
   attempt(() => sessionStorage.removeItem(NAME))
   if (!own || own === latest) attempt(() => localStorage.removeItem(NAME))
 }
