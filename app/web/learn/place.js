@@ -19,7 +19,7 @@ export function createBookmark(page) {
   for (const node of [page, text]) {
     node.addEventListener("scroll", () => {
       if (reading === null || node !== scroller() || !text.offsetHeight) return
-      record(reading, { place: node.scrollTop / node.scrollHeight })
+      record(reading, { place: node.scrollTop * text.offsetWidth })
     })
   }
 
@@ -29,7 +29,7 @@ export function createBookmark(page) {
     if (lesson === null) return
     await Promise.allSettled(all(text, "img", HTMLImageElement).map((image) => image.decode()))
     if (wanted !== lesson) return
-    scroller().scrollTop = (progressIn(lesson).place ?? 0) * scroller().scrollHeight
+    scroller().scrollTop = (progressIn(lesson).place ?? 0) / text.offsetWidth
     reading = lesson
   }
 }

@@ -6,7 +6,7 @@ import { overReload } from "../frame/history.js"
  * @property {string[]} [chosen] The answers, by their text, since a lecturer may reorder them.
  * @property {boolean} [revealed] The question was answered or skipped.
  * @property {boolean} [done] The end of the text was reached.
- * @property {number} [place] The share of the text that is scrolled out of sight.
+ * @property {number} [place] The area of the text above, which stays when a phone is turned.
  */
 
 const KEY = "ergoscope-progress"
