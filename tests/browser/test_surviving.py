@@ -116,7 +116,8 @@ def covers_a_control(message):
     return message.evaluate("""message => {
         const own = message.getBoundingClientRect()
         const controls = [...message.closest(".page").querySelectorAll("input, select, button")]
-        return controls.filter(each => !message.contains(each) && each.checkVisibility()).some(each => {
+        const others = controls.filter(each => !message.contains(each) && each.checkVisibility())
+        return others.some(each => {
             const { left, right, top, bottom } = each.getBoundingClientRect()
             return left < own.right && own.left < right && top < own.bottom && own.top < bottom
         })

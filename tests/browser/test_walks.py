@@ -1,4 +1,4 @@
-"""Whatever a visitor clicked, the page looks like the one that its link opens, and no work is lost."""
+"""Whatever a visitor clicked, the page looks like that of its link, and no work is lost."""
 
 import random
 
