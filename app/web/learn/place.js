@@ -16,9 +16,22 @@ export function createBookmark(page) {
   /** @type {string | null} Until the place is found again, scrolling is not the reader's doing. */
   let reading = null
 
+  /** @type {number | null} Where we have scrolled to, for as long as the reader stays there. */
+  let restored = null
+
+  function restore() {
+    if (reading === null || !text.offsetWidth) return
+    scroller().scrollTop = (progressIn(reading).place ?? 0) / text.offsetWidth
+    restored = scroller().scrollTop
+  }
+
+  // The formulas' font comes later, and changes the text's height.
+  new ResizeObserver(() => restored !== null && restore()).observe(one(page, "#prose"))
   for (const node of [page, text]) {
     node.addEventListener("scroll", () => {
       if (reading === null || node !== scroller() || !text.offsetHeight) return
+      if (node.scrollTop === restored) return
+      restored = null
       record(reading, { place: node.scrollTop * text.offsetWidth })
     })
   }
@@ -29,7 +42,7 @@ export function createBookmark(page) {
     if (lesson === null) return
     await Promise.allSettled(all(text, "img", HTMLImageElement).map((image) => image.decode()))
     if (wanted !== lesson) return
-    scroller().scrollTop = (progressIn(lesson).place ?? 0) / text.offsetWidth
     reading = lesson
+    restore()
   }
 }
