@@ -155,6 +155,11 @@ def export(as_json: bool, **options: Any) -> None:
     metavar="NAME",
     help="This column labels sectors once it is rounded, as a topological charge does.",
 )
+@click.option(
+    "--by",
+    metavar="NAME,NAME,…",
+    help="Make one series for each value of this column, such as a flow time.  [default: guessed]",
+)
 @together(*(flag(FIELDS[name]) for name in CHECK_SETTINGS))
 @_HTML
 @switch("--overwrite", "Replace the HTML file if it exists.")

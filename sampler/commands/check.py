@@ -76,6 +76,7 @@ def check(
     ignore: Sequence[str] | None = None,
     weights: str | None = None,
     sectors: str | None = None,
+    by: str | Sequence[str] | None = None,
     progress: Progress = None,
 ) -> Result:
     """Judge stored chains: NSL's or Isle's ensembles, Ergoscope's runs, or any sampler's series.
@@ -99,6 +100,8 @@ def check(
         weights: The column of series that weights the means.
         sectors: The column of series that labels sectors once it is rounded, such as a topological
             charge. Its changes are the crossings, and chains with too few are never mixing.
+        by: The column or columns that tell the several rows of one draw apart, such as a flow
+            time. Each of their values gets its own series. Without it, they are guessed.
         progress: A function that gets the `stage` and the `fraction` that is done.
 
     Returns:
@@ -116,10 +119,12 @@ def check(
     """
     from sampler.stored.options import Options  # HDF5 is slow to import.
     from sampler.stored.readers import Ignored
+    from sampler.stored.readers.hints import hints_among
     from sampler.stored.sources import open_source, source_in_memory
     from sampler.stored.verdicts import judge_sources
 
     inputs, lattice = _with_lattice_apart(_inputs(files), lattice)
+    inputs, hints = hints_among(inputs, by)
     given = {
         "correlators": correlators,
         "physics": physics,
@@ -141,9 +146,9 @@ def check(
         sources = []
         for number, each in enumerate(inputs, 1):
             if _is_path(each):
-                sources.append(open_source(each, lattice, ignored, opened))
+                sources.append(open_source(each, lattice, ignored, hints, opened))
             else:
-                sources.append(source_in_memory(each, f"input {number}", ignored))
+                sources.append(source_in_memory(each, f"input {number}", ignored, hints))
         paths = list(filter(_is_path, inputs))
         if len({Path(path).resolve() for path in paths}) < len(paths):
             raise InputError("a file is given twice, which would count its draws twice")
@@ -156,6 +161,9 @@ def check(
                 f"sectors names a column of series, and {sources[0].name} holds fields, whose "
                 "sectors follow from their model"
             )
+        for source in sources:
+            if hints.by and not any(chain.keys for chain in source.series):
+                raise InputError(f"by names a column of a plain table, and {source.name} is none")
         ignored.refuse_unused()
         result = judge_sources(sources, options)
     if ignored.patterns:

@@ -20,6 +20,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]  # Other than white space.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?])")  # #DIV/0! is no comment.
+# The last quote on its first line opens a cell, which a later line closes.
+_BROKEN_ROW = re.compile(
+    r'^(?!#)(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+(?<![^,;|\t \n])"[^"\n]*+\n'
+    r'(?:[^"]{0,500}+"[^"\n]*+")*?[^"]{0,500}+"(?=[,;|\t]|$)(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+$',
+    re.MULTILINE,
+)
 
 
 def read_file(path: PathLike) -> tuple[bytes, str]:
@@ -56,13 +64,24 @@ def decode(content: bytes, limit: int = MAX_FILE_BYTES) -> str:
         text = content.decode("cp1252", errors="replace")  # As older Windows programs write.
     text = text.replace("\ufeff", "")  # Byte order marks, which joined files have in the middle.
     text = text.replace("\xa0", " ")  # Non-breaking spaces.
-    text = re.sub("\r+\n|\r", "\n", text)
+    if "\r" in text:  # Plain searches are far faster than patterns, which tells in a large file.
+        text = re.sub("\r+\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
     text = text.rstrip("\x1a")  # The end-of-file mark of DOS.
-    if re.search("[\x00-\x08\x0e-\x1f]", text):  # Control characters other than white space.
+    if any(control in text for control in _CONTROLS):
         raise InputError("the file is not text")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def with_whole_rows(text: str) -> str:
+    """A line break within a quoted cell becomes a space. The other lines keep their numbers."""
+
+    def joined(row: re.Match[str]) -> str:
+        return re.sub(r" *\n\s*", " ", row[0]) + "\n" * row[0].count("\n")
+
+    return _BROKEN_ROW.sub(joined, text) if '"' in text else text
 
 
 @contextlib.contextmanager

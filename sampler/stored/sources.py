@@ -12,7 +12,7 @@ from sampler.nsl import ensemble as nsl
 from sampler.result import Result
 from sampler.saving.finished import read_result, result_in
 from sampler.stored.ensembles import isle, own
-from sampler.stored.readers import Ignored, SeriesChain, read_series
+from sampler.stored.readers import Hints, Ignored, SeriesChain, read_series
 from sampler.stored.readers.arviz import is_labelled, read_labelled
 from sampler.stored.readers.memory import read_memory
 
@@ -26,18 +26,18 @@ class Source(NamedTuple):
     result: Result | None = None  # What Ergoscope found when it wrote the file.
 
 
-def source_in_memory(draws: Any, name: str, ignored: Ignored) -> Source:
+def source_in_memory(draws: Any, name: str, ignored: Ignored, hints: Hints) -> Source:
     """The tree of one of our runs brings its result along, so that its probes still count."""
     with located(name):
         if not is_labelled(draws):
-            return Source(name, [], read_memory(draws, ignored))
+            return Source(name, [], read_memory(draws, ignored, hints.by))
         is_ours = "ergoscope_version" in draws.attrs and "result" in draws.attrs
         result = result_in(draws.attrs) if is_ours else None
         return Source(name, [], read_labelled(draws, is_ours, ignored), result)
 
 
 def open_source(
-    path: PathLike, lattice: Any, ignored: Ignored, files: contextlib.ExitStack
+    path: PathLike, lattice: Any, ignored: Ignored, hints: Hints, files: contextlib.ExitStack
 ) -> Source:
     """A file of fields stays open until `files` closes."""
     start, name = read_file(path)
@@ -57,4 +57,4 @@ def open_source(
         with located(name), hdf5.reading():
             if result and own.has_fields(file, result):
                 return Source(name, own.read_own(file, name, result), [], result)
-    return Source(name, [], read_series(Path(path), ignored), result)
+    return Source(name, [], read_series(Path(path), ignored, hints), result)

@@ -24,7 +24,7 @@ from sampler.stored.series.columns import usable_columns
 from sampler.stored.series.judging import judge_draws
 from sampler.stored.series.late import LateColumn, late_columns
 from sampler.stored.series.repeats import without_padding, without_repeats
-from sampler.stored.series.sectors import suggestions
+from sampler.stored.series.sectors import suggestions, with_square
 from sampler.stored.series.summary import FIELD_LABELS, judge_series, series_of_fields
 from sampler.stored.sources import Source
 from sampler.verdict.rule import BY_GRAVITY, Check
@@ -271,6 +271,9 @@ def _of_series(sources: Sequence[Source], options: Options) -> Result:
     of_sectors = _columns_of_sectors(model, options)
     if not of_sectors:
         notes += suggestions(chains[0].names)
+    if options.sectors is not None:
+        chains, square = with_square(chains, options.sectors)
+        of_sectors += square
     judged = judge_draws(
         names, chains, late, weights, options, exact, lacking, own_checks, of_sectors, notes
     )

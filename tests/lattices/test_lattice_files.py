@@ -64,7 +64,7 @@ def test_encodings_and_line_endings(text, ending, encoding):
 @pytest.mark.parametrize(
     "text",
     [
-        "i,j,strength\n0,1,\n1,2,0.5\n2,3,2",
+        "i,j,strength\n0,1,1\n1,2,0.5\n2,3,2",
         "My chain of 4 sites\n\nfrom\tto\tt\n0\t1\t1\n\n1\t2\t.5\n2\t3\t2.0\n\n",
         "# comment\n0 1 # first\n  1   2  5e-1\n2 3 2\n3 2 2\n",
         "sep=;\n0;1;1\n1;2;0,5\n2;3;2\n",
@@ -72,10 +72,11 @@ def test_encodings_and_line_endings(text, ending, encoding):
         "1 2\n2 3 0.5\n3 4 2\n",
         "0 1 {}\n1 2 {'weight': 0.5}\n2 3 {'colour': 'red', 'weight': np.float64(2.0)}\n",
         "(0, 0) (0, 2) {}\n(0, 2) (0, 10) {'weight': 0.5}\n(0, 10) (1, 0) {'weight': 2}\n",
+        '"hopping\n(eV)",i,j\n1,0,1\n0.5,1,2\n2,2,3\n',
         "strength,i,j\n1,0,1\n0.5,1,2\n2,2,3\n",
         ",source,target,weight\n0,0,1,1\n1,1,2,0.5\n2,2,3,2\n",
         'A title\n\nlabel,Site 2,t (eV),Site 1\n"C1, C2",2,1,1\nsecond one,3,"0,5",2\n,4,2,3\n',
-        "from\tto\tkind\thopping\n0\t1\tlong bond\t\n1\t2\t\t0,5\n2\t3\tx\t2\n",
+        "from\tto\tkind\thopping\n0\t1\tlong bond\t1\n1\t2\t\t0,5\n2\t3\tx\t2\n",
         "# i j length t\n0 1 1.4 1\n1 2 1.4 0.5\n2 3 1.4 2\n",
         "Bonds from site to site\n0 1\n1 2 0.5\n2 3 2\n",
         "0 1 0 0\n1 0 0.5 0\n0 0.5 0 2\n0 0 2 0\n",
@@ -130,7 +131,6 @@ def test_the_carbons_of_a_molecule_are_bonded_by_distance():
         ("i,j,length,J\n0,1,1.4,2", "not used: 'length', 'J'. No column"),
         ("0 1 {'J': 2}", "['J'] is not used"),
         ("0 2\n2 0", "hopping matrix"),
-        ("t,i,j\n,0,1", "as on line 2, has 1"),
         ("1 2", "counts them from 0"),
     ],
 )
@@ -138,6 +138,23 @@ def test_what_was_passed_over_or_decided_gets_a_note(text, words):
     with collected_notes() as notes:
         parse(text)
     assert [words in note for note in notes] == [True]
+
+
+@pytest.mark.parametrize("cell", ["", "#DIV/0!", "#N/A", "#WERT!", "#####", "NaN"])
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "table",
+    [
+        "i,j,strength\n0,1,2\n1,2,{}\n2,3,2",
+        "a,b,J\n0,1,2\n1,2,{}\n2,3,2",
+        "t,i,j\n2,0,1\n{},1,2\n2,2,3",
+        "0,1,3\n2,3,2\n1,2,{}\n3,4,2",
+        "0,1,2\n2,0,2\n1,2,{}",
+    ],
+)
+def test_a_strength_that_is_no_number_is_refused_by_row(table, separator, cell):
+    with pytest.raises(InputError, match=r"line 3: .*strength"):
+        parse(table.replace(",", separator).format(cell))
 
 
 def test_couplings_come_with_the_file():

@@ -94,6 +94,16 @@ def test_pieces_are_joined_and_the_result_has_the_users_names(visit, folder, mon
     assert list(folder.iterdir()) == []
 
 
+def test_getdists_names_may_be_uploaded_beside_its_chain(visit):
+    random = np.random.default_rng(0)
+    rows = np.column_stack([random.geometric(0.5, 500), random.normal(size=(500, 2))])
+    send(visit, {"fit_1.txt": "\n".join(" ".join(map(str, row)) for row in rows).encode()})
+    assert "set Weights to column 1," in checked(visit)["error"]
+    send(visit, {"fit.paramnames": b"omega* w"}, add=True)
+    shown = json.dumps(checked(visit))
+    assert "omega" in shown and "weighted by 'weight'" in shown and "in fit.paramnames" in shown
+
+
 @pytest.mark.parametrize(
     ("sizes", "cause"),
     [

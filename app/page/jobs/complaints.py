@@ -26,8 +26,10 @@ _LABELS = {name: field.label for name, field in FIELDS.items()} | _BOX_LABELS
 _FOR_FLAGS = {
     r"with --ignore": "under Ignore",
     r"with --weights": "under Weights",
+    r"give --weights '([^']*)'": r"set Weights to \1",
     r"give --weights": "set Weights to",
     r"give --sectors": "set Sectors to",
+    r"give --by .*": "name it `key`.",
     r": export with --integrator leapfrog --tune": ", which you can choose in the sidebar",
     r"export with --update radial .*": "choose that in the sidebar, or let Tune find its width",
     r"give (this run's YAML file) as the lattice": r"add \1, or use the page's lattice",

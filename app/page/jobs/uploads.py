@@ -34,6 +34,11 @@ def _declared(entry: Any) -> tuple[str, int]:
     raise InputError("a file is announced by its name and size")
 
 
+def _stored_name(name: str) -> str:
+    """It is random. Only GetDist's list of names is known by its suffix, so that is kept."""
+    return secrets.token_hex(8) + (".paramnames" if name.endswith(".paramnames") else "")
+
+
 class Uploads:
     """`view` is replaced with each change, and tells the browser which piece to send next."""
 
@@ -88,7 +93,7 @@ class Uploads:
             self.clear()
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="ergoscope-upload-")
         folder = Path(self._folder.name)
-        added = [Upload(name, size, folder / secrets.token_hex(8)) for name, size in new]
+        added = [Upload(name, size, folder / _stored_name(name)) for name, size in new]
         for file in added:
             file.path.touch()
         self.files += added

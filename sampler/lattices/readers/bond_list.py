@@ -7,12 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from sampler.errors import InputError, quote
-from sampler.files.text import located
+from sampler.files.text import SPREADSHEET_ERROR, located
 from sampler.lattices.lattice import MAX_SITES, Bond, Lattice, check_bond
 from sampler.notes import note
 from sampler.schema.kinds import to_number
 
-COMMENT = re.compile("#|%|//")
+COMMENT = re.compile(f"(?!{SPREADSHEET_ERROR.pattern})#|%|//")
+NO_STRENGTH = "the bond's strength is missing"
+_EMPTY_THIRD_CELL = re.compile(r"[^,;|\t]+([,;|\t])[^,;|\t]+\1")
 _WITH_DECIMAL_COMMA = re.compile(r"[-+−]?\d+(,\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 _STRENGTH = re.compile(r"(bond|edge|hopping)?(strength|hopping|weight|amplitude)s?|kappa|κ|t|tij|w")
 
@@ -110,6 +112,7 @@ def parse_bond_list(text: str, name: str) -> Lattice:
     rows: dict[str, list[str]] = {}
     headings: list[list[str]] = []
     seen_headings = set()  # Joined files repeat them between the bonds.
+    with_empty_cell = set()
     for number, line in enumerate(text.split("\n"), 1):
         cells = split_cells(line)
         if not cells or tuple(cells) in seen_headings:
@@ -121,9 +124,17 @@ def parse_bond_list(text: str, name: str) -> Lattice:
             seen_headings.add(tuple(cells))
         else:
             rows[f"line {number}"] = cells
-    lattice = lattice_from_rows(name, rows)
+            if _EMPTY_THIRD_CELL.match(line):
+                with_empty_cell.add(f"line {number}")
     names = headings[-1] if headings else []
     has_strengths = any(len(cells) == 3 for cells in rows.values())
-    if has_strengths and len(names) == 3 and not strength_among(names[2:]):
+    is_named = len(names) == 3 and bool(strength_among(names[2:]))
+    for place, cells in rows.items():
+        # A list that is typed by hand may leave a strength of 1 out, but a table has no gaps.
+        in_a_table = len(names) == 3 or place in with_empty_cell
+        if len(cells) == 2 and (is_named or (has_strengths and in_a_table)):
+            raise InputError(f"{place}: {NO_STRENGTH}")
+    lattice = lattice_from_rows(name, rows)
+    if has_strengths and len(names) == 3 and not is_named:
         note(f"The third column, {quote(names[2])}, is read as the bonds' strength.")
     return lattice

@@ -6,9 +6,11 @@ import re
 from typing import NamedTuple
 
 from sampler.errors import InputError, quote
+from sampler.files.text import SPREADSHEET_ERROR
 from sampler.lattices.lattice import Lattice
 from sampler.lattices.readers.bond_list import (
     COMMENT,
+    NO_STRENGTH,
     is_heading,
     lattice_from_rows,
     plain_name,
@@ -100,7 +102,8 @@ def _rows_under(header: Header, text: str) -> dict[str, list[str]]:
     names = header.names
     rows = {}
     for number, line in enumerate(text.split("\n")[header.line :], header.line + 1):
-        if COMMENT.match(line.strip()):
+        # A spreadsheet fills a cell with # if its number does not fit.
+        if COMMENT.match(line.strip()) and not re.match(r"###+[,;|\t]", line):
             continue
         cells = _cells(line, header.separator)
         if len(cells) > len(names):
@@ -110,13 +113,17 @@ def _rows_under(header: Header, text: str) -> dict[str, list[str]]:
     return rows
 
 
+def _is_meant_as_number(cell: str) -> bool:
+    return math.isfinite(to_number(cell)) or bool(SPREADSHEET_ERROR.match(cell))
+
+
 def _strength_column(header: Header, table: dict[str, list[str]]) -> int | None:
     """With a note on the columns that are neither it nor the sites."""
     names = header.names
     others = [column for column in range(len(names)) if column not in header.sites]
     named = strength_among(names[column] for column in others)
     strength = next((column for column in others if names[column] == named), None)
-    if others == [2] and any(math.isfinite(to_number(cells[2])) for cells in table.values()):
+    if others == [2] and any(_is_meant_as_number(cells[2]) for cells in table.values()):
         strength = 2  # As in a plain bond list.
     unused = [names[column] for column in others if names[column] and column != strength]
     if unused:
@@ -131,15 +138,11 @@ def parse_bond_table(text: str, name: str, header: Header) -> Lattice:
     table = _rows_under(header, text)
     strength = _strength_column(header, table)
     rows = {}
-    without_strength = []
     for place, cells in table.items():
         rows[place] = [cells[column] for column in header.sites]
         if strength is None:
             continue
-        if cells[strength]:
-            rows[place].append(cells[strength])
-        else:
-            without_strength.append(place)
-    if without_strength:
-        note(f"A bond without a strength, as on {without_strength[0]}, has 1.")
+        if not cells[strength]:
+            raise InputError(f"{place}: {NO_STRENGTH}")
+        rows[place].append(cells[strength])
     return lattice_from_rows(name, rows)

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from sampler.errors import InputError, OtherAction, quote, unknown
-from sampler.files.text import check_size, decode, located
+from sampler.files.text import check_size, decode, located, with_whole_rows
 from sampler.files.yaml_tree import parse_yaml
 from sampler.lattices.lattice import MAX_SITES, Bond, Lattice, check_bond
 from sampler.lattices.readers.bond_list import make_bond, parse_bond_list
@@ -174,7 +174,7 @@ def parse_lattice(content: bytes, file_name: str) -> tuple[Lattice, dict[str, An
         if not _YAML.search(text):
             if is_edge_list(text):
                 return parse_edge_list(text, name), {}
-            return _from_columns(text, name), {}
+            return _from_columns(with_whole_rows(text), name), {}
         table = parse_yaml(text)
         if "system" in table:
             return nsl_system(table["system"], name)

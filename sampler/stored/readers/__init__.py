@@ -8,10 +8,11 @@ from sampler.files.text import decode, located, read_file
 from sampler.stored.readers.arviz import read_arviz
 from sampler.stored.readers.chain import MAX_BYTES, SeriesChain
 from sampler.stored.readers.columns import read_columns
+from sampler.stored.readers.hints import Hints
 from sampler.stored.readers.ignored import Ignored
 from sampler.stored.readers.npy import NPY_SIGNATURE, read_npy
 
-__all__ = ["Ignored", "SeriesChain", "read_series"]
+__all__ = ["Hints", "Ignored", "SeriesChain", "read_series"]
 
 _OTHER_FORMATS = {
     (b"\x1f\x8b",): "compressed with gzip; unpack it first",
@@ -23,7 +24,9 @@ _OTHER_FORMATS = {
 }
 
 
-def read_series(path: Path, ignored: Ignored | None = None) -> list[SeriesChain]:
+def read_series(
+    path: Path, ignored: Ignored | None = None, hints: Hints | None = None
+) -> list[SeriesChain]:
     ignored = ignored or Ignored()
     start, name = read_file(path)
     with located(name):
@@ -38,4 +41,5 @@ def read_series(path: Path, ignored: Ignored | None = None) -> list[SeriesChain]
             raise InputError("this is not a regular file")
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
-        return read_columns(decode(path.read_bytes(), MAX_BYTES), ignored)
+        text = decode(path.read_bytes(), MAX_BYTES)
+        return read_columns(text, ignored, (hints or Hints()).for_file(path))

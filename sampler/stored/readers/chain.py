@@ -23,6 +23,8 @@ class SeriesChain(NamedTuple):
     counters: Sequence[str] = ()  # Columns that were left out, since they count the draws.
     log_density: Array | None = None  # The sampler's own record, which shows whether it moves.
     has_diverged: Array | None = None  # For each draw.
+    keys: Sequence[str] = ()  # Columns by whose values the rows were sorted into series.
+    sign: str | None = None  # A column of weights by which the others are multiplied already.
 
     def place(self, draw: int) -> str:
         return f"draw {draw + 1:,}" if self.lines is None else f"line {self.lines[draw]}"

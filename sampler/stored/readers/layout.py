@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sampler.errors import InputError, quote
+from sampler.files.text import SPREADSHEET_ERROR
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", "."}
 _NUMBER = re.compile(r"[-+]?((\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?|inf|infinity)", re.IGNORECASE)
 _ONE_OR_TWO = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")  # Numbers, in a row like 1,5.
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # Such as #DIV/0!, which is no comment.
 _PLUMED_FIELDS = re.compile(r"^#! FIELDS (.*)", re.MULTILINE)
 _SAMPLE_LINES = 200  # The layout is told from so many first lines.
-_MAX_LINE = 2**17  # Characters. The module csv takes no longer cell.
+_MAX_LINE = 2**20  # Characters.
 
 
 class Line(NamedTuple):
@@ -41,7 +41,12 @@ def lines_of(text: str) -> Iterator[Line]:
 
 
 def is_comment(line: Line) -> bool:
-    return line.text.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.text)
+    return line.text.lstrip().startswith("#") and not SPREADSHEET_ERROR.match(line.text)
+
+
+def comments_of(text: str) -> str:
+    """The lines that begin with #. They are far quicker to search than a large file."""
+    return "".join(re.findall("\n#.*", f"\n{text}")) if "#" in text else ""
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -49,7 +54,10 @@ def split(text: str, separator: str) -> list[str]:
         cells = text.split() if separator == " " else text.split(separator)
     else:
         text = " ".join(text.split()) if separator == " " else text
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        try:
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"bad table: {error}") from None
     return [cell.strip() for cell in cells]
 
 
@@ -140,7 +148,7 @@ def _header(above: list[Line], separator: str, width: int) -> list[str]:
 
 def _plumed_header(text: str, width: int) -> list[str] | None:
     """PLUMED names its columns above other comments, and again at each restart."""
-    headers = {tuple(fields.split()) for fields in _PLUMED_FIELDS.findall(text)}
+    headers = {tuple(fields.split()) for fields in _PLUMED_FIELDS.findall(comments_of(text))}
     if len(headers) > 1:
         raise InputError("its lines `#! FIELDS` name different columns; check the parts apart")
     return next((list(names) for names in headers if len(names) == width), None)

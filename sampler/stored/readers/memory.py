@@ -4,7 +4,7 @@ Frames are known by their attributes, since pandas need not be imported for anyt
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,20 +39,28 @@ def _labels_chains(name: str, values: Array) -> bool:
 
 
 def _chains(
-    columns: _Columns, chains: Array, program: str, notes: list[str], ignored: Ignored
+    columns: _Columns,
+    chains: Array,
+    program: str,
+    notes: list[str],
+    ignored: Ignored,
+    by: Sequence[str],
 ) -> list[SeriesChain]:
     """`chains` numbers the chain of each row. A column such as `chain` divides them further."""
     labels = [chains.tolist()]
     series: _Columns = []
+    texts = {}
     for name, values in columns:
         if ignored.covers(name) and not is_stans_own(name):
             continue
-        if _labels_chains(name, values):
+        if _labels_chains(name, values) and name not in by:
             if any(label is None or label != label for label in values.tolist()):
                 raise InputError(f"the chain is missing in some rows of {quote(name)}")
             labels.append(values.astype(str).tolist())
         elif values.dtype.kind in "biuf":
             series.append((name, values))
+        elif all(isinstance(value, str) for value in values):
+            texts[name] = values.astype(object)
         else:
             notes.append(f"{quote(name)} is left out: it does not hold real numbers.")
     if not series:
@@ -60,9 +68,10 @@ def _chains(
     numbers: dict[tuple[Any, ...], int] = {}
     of_rows = [numbers.setdefault(label, len(numbers)) for label in zip(*labels, strict=True)]
     check_size(chains=len(numbers))
+    check_size(draws=len(chains), columns=len(series))
     values = np.column_stack([values for _, values in series]).astype(float)
-    table = Table([name for name, _ in series], values, None, np.array(of_rows), notes)
-    return chains_of_table(table, program, ignored)
+    table = Table([name for name, _ in series], values, None, np.array(of_rows), notes, texts)
+    return chains_of_table(table, program, ignored, by)
 
 
 def _begins_with_chains(shapes: list[tuple[int, ...]]) -> bool:
@@ -78,7 +87,7 @@ def _begins_with_chains(shapes: list[tuple[int, ...]]) -> bool:
     )
 
 
-def _read_dict(given: Mapping[Any, Any], ignored: Ignored) -> list[SeriesChain]:
+def _read_dict(given: Mapping[Any, Any], ignored: Ignored, by: Sequence[str]) -> list[SeriesChain]:
     arrays = {
         str(name): _as_array(values, quote(name))
         for name, values in given.items()
@@ -105,7 +114,7 @@ def _read_dict(given: Mapping[Any, Any], ignored: Ignored) -> list[SeriesChain]:
         columns += zip(names, array.reshape(chains * draws, len(names)).T, strict=True)
     reading = "axes count chains and draws" if has_chains else "axis counts draws"
     notes = [f"The arrays were read so that their first {reading}."]
-    return _chains(columns, np.arange(chains).repeat(draws), "NumPy", notes, ignored)
+    return _chains(columns, np.arange(chains).repeat(draws), "NumPy", notes, ignored, by)
 
 
 def _frame_column(column: Any) -> Array:
@@ -116,10 +125,10 @@ def _frame_column(column: Any) -> Array:
     return column.astype(object).to_numpy(na_value=None)
 
 
-def _read_frame(frame: Any, ignored: Ignored) -> list[SeriesChain]:
+def _read_frame(frame: Any, ignored: Ignored, by: Sequence[str]) -> list[SeriesChain]:
     """Named levels of its index, such as `chain` and `draw`, are columns like the others."""
     rows, width = frame.shape
-    check_size(draws=rows, columns=width)
+    check_size(draws=rows)
     names = [str(name) for name in frame.columns]
     if names == [str(number) for number in range(width)]:  # So pandas calls those without names.
         names = numbered(width)
@@ -128,14 +137,14 @@ def _read_frame(frame: Any, ignored: Ignored) -> list[SeriesChain]:
         if name is not None and str(name) not in names:
             values = frame.index.get_level_values(level).to_series()
             columns.append((str(name), _frame_column(values)))
-    return _chains(columns, np.zeros(rows, int), "pandas", [], ignored)
+    return _chains(columns, np.zeros(rows, int), "pandas", [], ignored, by)
 
 
-def read_memory(draws: Any, ignored: Ignored) -> list[SeriesChain]:
+def read_memory(draws: Any, ignored: Ignored, by: Sequence[str] = ()) -> list[SeriesChain]:
     if hasattr(draws, "iloc"):
-        return _read_frame(draws.to_frame() if draws.ndim == 1 else draws, ignored)
+        return _read_frame(draws.to_frame() if draws.ndim == 1 else draws, ignored, by)
     if isinstance(draws, Mapping):
-        return _read_dict(draws, ignored)
+        return _read_dict(draws, ignored, by)
     array = _as_array(draws, "it")
     if not array.ndim:
         raise InputError(

@@ -7,11 +7,15 @@ import numpy as np
 from sampler.errors import InputError, quote
 from sampler.stored.options import Options
 from sampler.stored.readers import SeriesChain
+from sampler.stored.readers.chain import numbered
 from sampler.stored.readers.ignored import unknown_column
 
 _WEIGHT_NAMES = ("weight", "weights")
 _LOG_WEIGHT_NAMES = ("logw", "log_w", "logweight", "log_weight", "log_weights", "lnw")
 _MOST_NAMED = 5
+_FIRST_COLUMN = numbered(1)[0]
+_GETDIST_COLUMNS = 3  # At least: the weight, −log L and one parameter.
+_UNEVEN = 0.2  # Weights that spread less than this share of their mean hardly move a mean.
 
 
 def listed(names: Sequence[str]) -> str:
@@ -40,10 +44,36 @@ def _shared_names(files: Sequence[str], chains: Sequence[SeriesChain]) -> list[s
     return names
 
 
+def _question_first_column(file: str, chain: SeriesChain, notes: list[str]) -> None:
+    """GetDist's chains have no header, and begin with the weight."""
+    if len(chain.names) < _GETDIST_COLUMNS or chain.names[0] != _FIRST_COLUMN:
+        return
+    first = chain.values[:, 0]
+    if not (np.isfinite(first).all() and first.min() >= 0 and first.std() > _UNEVEN * first.mean()):
+        return
+    # A point is left after one step more often than after any other number.
+    distinct, counts = np.unique(first, return_counts=True)
+    are_stays = not np.any(distinct % 1) and distinct[0] == 1 and counts[0] > counts[1:].max()
+    if are_stays and chain.lines is not None:
+        raise InputError(
+            f"{file} has no header, and {quote(_FIRST_COLUMN)} looks like the weights of a GetDist "
+            "or CosmoMC chain; if so, add its .paramnames file or give --weights "
+            f"{quote(_FIRST_COLUMN)}, and if not, add a header that names the columns"
+        )
+    notes.append(
+        f"The means are not weighted by {quote(_FIRST_COLUMN)}. If it holds weights, as in "
+        f"GetDist's chains, give --weights {quote(_FIRST_COLUMN)}."
+    )
+
+
 def _weights(chain: SeriesChain, chosen: str | None, notes: list[str]) -> str | None:
     """The column of weights: the one that was `chosen`, or else one with a usual name."""
     if chosen is not None and chosen not in chain.names:
         raise unknown_column("column of weights", chosen, chain.names)
+    if chain.sign:
+        if chosen not in (None, chain.sign):
+            raise InputError(f"these bins are weighted by {quote(chain.sign)} already")
+        return chain.sign
     usual = [name for name in chain.names if name.lower() in _WEIGHT_NAMES]
     if chosen is None and usual and not holds_a_model(chain):
         if len(usual) > 1:
@@ -88,7 +118,11 @@ def usable_columns(
     """The chains with the same columns in the same order, and the name of their weights."""
     names = _shared_names(files, chains)
     chains = [chain.columns(names) for chain in chains]
+    if len({chain.sign for chain in chains}) > 1:
+        raise InputError("only some of these files are multiplied by their sign; check them apart")
     weights = _weights(chains[0], options.weights, notes)
+    if weights is None:
+        _question_first_column(files[0], chains[0], notes)
     if options.sectors is not None and options.sectors not in names:
         raise unknown_column("column of sectors", options.sectors, names)
     if weights and weights == options.sectors:

@@ -70,14 +70,23 @@ def _weighted_view(raw: View, linear: View, draws: Array, weights: Array) -> Vie
 
 
 def _weighted(
-    values: Sequence[Array], factors: Sequence[Array], weights: str, views: dict[str, View]
+    values: Sequence[Array],
+    factors: Sequence[Array],
+    weights: str,
+    are_products: bool,
+    views: dict[str, View],
 ) -> tuple[list[Series], dict[str, View]]:
     """Series whose plain means are the weighted ones, and the plots to go with them."""
-    linear = [_series(each) for each in linearised(values, factors, weights)]
+    linear = [_series(each) for each in linearised(values, factors, weights, are_products)]
     no_cuts = [0] * len(linear)
     histories = [series.history for series in linear]
     labels = {name: name for name in views}
     linear_views = views_by_name(labels, histories, no_cuts, pooled_sample(linear, no_cuts))
+    if are_products:  # Their histogram must not be weighted a second time.
+        return linear, {
+            name: linear_views[name]._replace(histories=raw.histories)
+            for name, raw in views.items()
+        }
     all_factors = np.concatenate(factors)
     weighted = {}
     for column, name in enumerate(views):
@@ -250,7 +259,7 @@ def judge_draws(
         checks += unweighted_checks(Facts(lengths, UNIT), histories, labels, options)
         factors = [each[cut:] for each, cut in zip(factors, cuts, strict=True)]
         values = [chain.values / scales for chain in kept]
-        linear, views = _weighted(values, factors, weights, views)
+        linear, views = _weighted(values, factors, weights, bool(whole[0].sign), views)
         histories = [series.history for series in linear]
         sample = np.vstack([series.sample for series in linear])
         checks.append(_check_of_weights(weights, factors))

@@ -9,6 +9,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.errors import InputError, quote
 from sampler.rounding import counted
+from sampler.stored.readers import SeriesChain
 from sampler.verdict.rule import Check
 from sampler.verdict.rules.stored import SECTORS
 from sampler.verdict.sectors import Changes, check_changes
@@ -34,6 +35,27 @@ def suggestions(names: Sequence[str]) -> list[str]:
                 "changes are counted. Noise can make a frozen charge look as if it mixed."
             ]
     return []
+
+
+def with_square(chains: list[SeriesChain], name: str) -> tuple[list[SeriesChain], list[str]]:
+    """A sign that flips fast hides a slow size, which the square shows. Returns its name too."""
+    square = f"{name}²"
+    columns = [chain.values[:, chain.names.index(name)] for chain in chains]
+    draws = np.concatenate(columns)
+    labels = np.round(draws[np.abs(draws) <= _LARGEST_LABEL])
+    if square in chains[0].names or not _sign_can_hide_size(labels):
+        return chains, []
+    extended = []
+    for chain, column in zip(chains, columns, strict=True):
+        size = np.minimum(np.abs(column), _LARGEST_LABEL)  # A larger one is refused later.
+        values = np.column_stack([chain.values, size**2])
+        extended.append(chain._replace(names=[*chain.names, square], values=values))
+    return extended, [square]
+
+
+def _sign_can_hide_size(labels: Array) -> bool:
+    """Labels that are only ±1 are a sign, and have no size."""
+    return bool(np.any(labels < 0) and np.any(labels > 0) and np.any(np.abs(labels) != 1))
 
 
 def _count_near(ordered: Array, places: Array) -> Array:
@@ -71,6 +93,7 @@ class SectorColumn(NamedTuple):
     crossings: int
     changes: int  # Of the rounded value, with those that are only noise.
     lengths: Sequence[int]  # Of the chains.
+    size_changes: int | None  # The crossings that do more than flip the sign, if it has a size.
 
     @classmethod
     def of(cls, name: str, chains: Sequence[Array]) -> "SectorColumn":
@@ -83,9 +106,13 @@ class SectorColumn(NamedTuple):
                 f"reaches {largest:.6g}"
             )
         centres = _centres(draws)
-        crossings = sum(_changes(_arrivals(values, centres)) for values in chains)
+        arrivals = [_arrivals(values, centres) for values in chains]
+        crossings = sum(map(_changes, arrivals))
+        size_changes = None
+        if _sign_can_hide_size(np.concatenate(arrivals)):
+            size_changes = sum(_changes(np.abs(labels)) for labels in arrivals)
         changes = sum(_changes(np.round(values)) for values in chains)
-        return cls(name, crossings, changes, [len(values) for values in chains])
+        return cls(name, crossings, changes, [len(values) for values in chains], size_changes)
 
     def notes(self) -> list[str]:
         notes = [f"The column {quote(self.name)} labels the sectors, once it is rounded."]
@@ -99,6 +126,10 @@ class SectorColumn(NamedTuple):
         return notes
 
     def check(self) -> Check:
+        if self.size_changes is not None and self.size_changes < SECTORS.limit <= self.crossings:
+            changes = Changes(self.size_changes, self.lengths)
+            who = f"The sign of the column {quote(self.name)} flips often, but its size"
+            return check_changes(SECTORS, changes, others_have_weight=True, who=who)
         remedy = ""
         if self.changes >= SECTORS.limit:
             remedy = (

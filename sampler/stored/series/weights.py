@@ -17,18 +17,25 @@ from sampler.verdict.rules.stored import UNWEIGHTED, WEIGHTS
 _ROUNDING = 1e-12  # Of a sum of weights, relative to the sum of their sizes.
 
 
-def linearised(chains: Sequence[Array], weights: Sequence[Array], name: str) -> list[Array]:
+def linearised(
+    chains: Sequence[Array], weights: Sequence[Array], name: str, are_products: bool = False
+) -> list[Array]:
     """Series whose plain mean is the weighted mean m, and whose error is that of m to first order.
 
-    They are m + w (x − m) / ⟨w⟩, with m and ⟨w⟩ taken over all chains.
+    They are m + w (x − m) / ⟨w⟩, with m and ⟨w⟩ taken over all chains. The chains hold x,
+    or w x if they `are_products`.
     """
     every_weight = np.concatenate(weights)
     total = every_weight.sum()
     if abs(total) <= _ROUNDING * np.abs(every_weight).sum():
         raise InputError(f"the weights {quote(name)} add up to zero, so they define no mean")
+    average = total / len(every_weight)
+    if are_products:
+        mean = sum(each.sum(axis=0) for each in chains) / total
+        pairs = zip(chains, weights, strict=True)
+        return [mean + (wx - np.outer(w, mean)) / average for wx, w in pairs]
     origin = chains[0][0]  # The first draw. Measured from here, a constant stays exactly constant.
     mean = origin + sum(w @ (x - origin) for x, w in zip(chains, weights, strict=True)) / total
-    average = total / len(every_weight)
     return [
         mean + (w / average)[:, None] * (x - mean) for x, w in zip(chains, weights, strict=True)
     ]
