@@ -22,6 +22,7 @@ _MARKS = (
 )
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]  # Other than white space.
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?])")  # #DIV/0! is no comment.
+_ALL_BUT_QUOTES_AND_BREAKS = bytes(code for code in range(256) if code not in b'"\n')
 # The last quote on its first line opens a cell, which a later line closes.
 _BROKEN_ROW = re.compile(
     r'^(?!#)(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+(?<![^,;|\t \n])"[^"\n]*+\n'
@@ -81,7 +82,11 @@ def with_whole_rows(text: str) -> str:
     def joined(row: re.Match[str]) -> str:
         return re.sub(r" *\n\s*", " ", row[0]) + "\n" * row[0].count("\n")
 
-    return _BROKEN_ROW.sub(joined, text) if '"' in text else text
+    if '"' not in text:
+        return text
+    # The pattern is slow, and is needed only if some line has an odd number of quotes.
+    unpaired = text.encode().translate(None, _ALL_BUT_QUOTES_AND_BREAKS).replace(b'""', b"")
+    return _BROKEN_ROW.sub(joined, text) if b'"' in unpaired else text
 
 
 @contextlib.contextmanager

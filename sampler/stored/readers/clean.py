@@ -57,7 +57,7 @@ def read_clean_rows(
     if not is_row.any():
         return None
     width = len(layout.names)
-    converters: dict[int, Callable[[str], int]] = {}
+    converters: dict[int | str, Callable[[str], int]] = {}
     for column in set(range(width)).difference(numeric):
         converters[column] = labels[column].number if column in labels else len  # Any will do.
     try:

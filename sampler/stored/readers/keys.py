@@ -29,7 +29,7 @@ class _Pattern(NamedTuple):
     cycles: bool  # Otherwise each value has one block of rows.
 
     @property
-    def count(self) -> int:
+    def distinct(self) -> int:
         return int(self.numbers.max()) + 1
 
     @property
@@ -44,7 +44,7 @@ class Keys(NamedTuple):
 
 
 def _is_mostly(condition: Array) -> bool:
-    return np.count_nonzero(condition) >= _REGULAR_SHARE * len(condition)
+    return int(np.count_nonzero(condition)) >= _REGULAR_SHARE * len(condition)
 
 
 def _pattern(name: str, values: Array, chains: int) -> _Pattern | None:
@@ -63,7 +63,7 @@ def _pattern(name: str, values: Array, chains: int) -> _Pattern | None:
         return None
     cycles = len(visits) > chains * len(following)
     pattern = _Pattern(name, values, visits.repeat(lengths), cycles)
-    return pattern if pattern.count <= len(values) * _REGULAR_SHARE else None
+    return pattern if pattern.distinct <= len(values) * _REGULAR_SHARE else None
 
 
 def _counter(patterns: list[_Pattern], chains: Array) -> _Pattern | None:
@@ -72,7 +72,7 @@ def _counter(patterns: list[_Pattern], chains: Array) -> _Pattern | None:
     candidates = [each for each in patterns if not each.is_text and not _RUN_NAME.match(each.name)]
     if cells < _REGULAR_SHARE * len(chains) or not candidates:
         return None
-    return max(candidates, key=lambda each: (bool(_DRAW_NAME.search(each.name)), each.count))
+    return max(candidates, key=lambda each: (bool(_DRAW_NAME.search(each.name)), each.distinct))
 
 
 def _is_clearly_a_key(pattern: _Pattern, has_counter: bool) -> bool:
@@ -104,7 +104,7 @@ def find_keys(table: Table, named: list[str]) -> Keys:
     for each in patterns:
         if counter and np.array_equal(each.numbers, counter.numbers):
             continue  # It counts the draws too.
-        if len(chains) / each.count >= max(FEWEST_DRAWS, 0 if counter else each.count):
+        if len(chains) / each.distinct >= max(FEWEST_DRAWS, 0 if counter else each.distinct):
             keys.append(each)
     if len(keys) + bool(counter) == len(columns):  # Nothing would be left to judge.
         return Keys([], None, [])
