@@ -12,6 +12,7 @@ _ASSETS = ROOT / "assets"
 _WIDTH = 960
 _MOST_BYTES = 2_000_000
 _SINGLE_STEPS = 7
+_STEP_MS = 1600  # By then the page has drawn a whole step.
 
 
 def _film(tab: Page) -> list[tuple[Image.Image, int]]:
@@ -26,7 +27,7 @@ def _film(tab: Page) -> list[tuple[Image.Image, int]]:
 
     for _ in range(_SINGLE_STEPS):
         tab.get_by_role("button", name="Step", exact=True).click()
-        shoot(wait=400, shown=800)
+        shoot(wait=_STEP_MS, shown=1000)
     tab.get_by_role("button", name="Play").click()
     for _ in range(22):
         shoot(wait=120, shown=220)
@@ -37,10 +38,10 @@ def _film(tab: Page) -> list[tuple[Image.Image, int]]:
 def main() -> None:
     with serving() as server, open_browser() as browser:
         tab = new_tab(browser)
-        tab.goto(server.url)
+        tab.goto(f"{server.url}?below=history")
         tab.locator("#status:text-matches('^[5-9],')").wait_for()
         tab.screenshot(path=_ASSETS / "screenshot.png")
-        tab.goto(f"{server.url}?playing=false")
+        tab.goto(f"{server.url}?playing=false&below=landscape")
         tab.locator("#status:text-is('0 iterations')").wait_for()
         pictures, durations = zip(*_film(tab), strict=True)
     both_ends = Image.new("RGB", (_WIDTH, 2 * pictures[0].height))

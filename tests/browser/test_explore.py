@@ -117,7 +117,7 @@ def test_typing_links_and_tabs_of_their_own(visit):
     expect(tab.get_by_role("alert")).to_contain_text("beta must be a number")
     expect(tab.get_by_label("N_MD value")).to_have_value("17")
     enter(tab, "σ_R value", "-2")
-    expect(tab.get_by_role("alert")).to_contain_text("sigma_r must be")
+    expect(tab.locator("aside").get_by_role("alert")).to_contain_text("sigma_r must be")
     expect(tab.get_by_label("σ_R value")).to_have_value("1.8")
     enter(tab, "σ_R value", "0.25")
     expect(tab).to_have_url(re.compile("sigma_r=0.25"))
