@@ -93,6 +93,12 @@ def test_each_measurement_is_a_series_and_each_process_a_chain(write):
         assert means(result) == pytest.approx(expected)
 
 
+def test_a_misspelt_key_does_not_merge_the_series(write):
+    rows = [(n, name, NOISE[n, i]) for n in range(DRAWS) for i, name in enumerate(["one", "two"])]
+    with pytest.raises(sampler.InputError, match="misspelt"):
+        sampler.check(write([(0, "One", 0.5), *rows[1:]], "bin measurement x"))
+
+
 @pytest.mark.parametrize("labels", [range(4), "ABCD"])
 def test_a_column_that_may_label_chains_is_a_key_only_if_asked(write, labels):
     rows = [(n, k, 9 * i + NOISE[n, i]) for n in range(DRAWS) for i, k in enumerate(labels)]

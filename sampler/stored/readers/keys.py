@@ -48,12 +48,14 @@ def _is_mostly(condition: Array) -> bool:
 
 
 def _pattern(name: str, values: Array, chains: int) -> _Pattern | None:
-    if not 1 < np.count_nonzero(values == values[0]) < len(values):
+    # Two values are tried, since one may be a slip of the pen.
+    repeats = max(int(np.count_nonzero(values == values[row])) for row in (0, len(values) // 2))
+    if not 1 < repeats < len(values):
         return None
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
     is_declared = values.dtype == object and bool(_KEY_NAME.fullmatch(name))
-    is_even = _is_mostly(np.abs(lengths / lengths[0] - 1) < 1 - _REGULAR_SHARE)
+    is_even = _is_mostly(np.abs(lengths / np.median(lengths) - 1) < 1 - _REGULAR_SHARE)
     if not (is_even or is_declared):
         return None
     visits = number_rows([values[starts]], len(starts))

@@ -79,7 +79,8 @@ def _widened(table: Table, names: list[str], counter_name: str | None) -> Table:
     if lost > _MOST_LOST * len(keys):
         raise InputError(
             f"the values of {quoted} do not all have a row for each draw; "
-            "give each its own column or file"
+            "look for a misspelt one, or give each its own column or file. If it is no key, leave "
+            "it out with --ignore"
         )
     notes = [f"Each draw has a row for each value of {quoted}, and each of those is a series."]
     if lost:
