@@ -85,7 +85,7 @@ def check(
         *files: Paths, or lists of them. Several files are several chains of one distribution.
             Series may be CSV or text, CmdStan's CSV, ArviZ's netCDF or NumPy's .npy. In place of a
             path, give draws that are in memory: an array, a dict of arrays, a pandas frame, or
-            ArviZ's DataTree.
+            ArviZ's DataTree. The folder `FILE.partial` gives the draws of an unfinished run.
         lattice: The YAML file of an NSL run, whose ensemble does not store the hopping. It may
             also stand among the files.
         warmup: How many draws to leave out of each chain. Without it, an unfinished warm-up is

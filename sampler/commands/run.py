@@ -129,13 +129,13 @@ def _run_to_file(
     from sampler.saving.netcdf import write_netcdf
 
     with PartialRun(out) as partial:
-        unfinished = partial.unfinished()
-        if unfinished and not (resume or overwrite):
+        unfinished = None if overwrite else partial.unfinished()
+        if unfinished and not resume:
             raise InputError(f"{partial.folder} holds an unfinished run; {_ADVICE}")
         stored: dict[str, Any] = {}  # The settings of the run to go on with, if there is one.
         finished = None
         if resume and unfinished:
-            stored, partial.began_in = unfinished
+            stored, partial.began_in = unfinished.settings, unfinished.began_in
         elif resume and out.exists():
             finished = read_result(out)
             stored, partial.began_in = dict(finished.settings), read_began_in(out)

@@ -6,9 +6,10 @@ list what they hold.
 """
 
 import dataclasses
+import io
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,13 +18,13 @@ import numpy as np
 from sampler.chain.chain import ChainState
 from sampler.chain.tally import CurveTrack, Tally, Track
 from sampler.parallel.leg import Checkpoint
-from sampler.saving.migrations import SAVED_RUNS, upgraded_checkpoint
+from sampler.saving.migrations import SAVED_RUNS
 from sampler.saving.saved_draws import Stretch
 from sampler.settings.settings import Settings
 from sampler.statistics.extremes import Extremes
 from sampler.statistics.history import History
 
-DAMAGE = (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
+NOT_UNDERSTOOD = (ValueError, LookupError, TypeError)  # What values of another kind raise.
 _AS_JSON = (
     "state.generator",
     "state.probe_generators",
@@ -31,11 +32,16 @@ _AS_JSON = (
     "curves",
     "stretches",
     "stretch_versions",
+    "checksums",
     "unstable_starts",
 )
 _TOTALS = ("counts", "iterations", "probes", "scout_records", "elsewhere", "cpu_seconds")
 _EXTREMES = ("reach", "resonant_step")
 _PLACEHOLDER_BINS = 2  # For a history of draws that the stored one replaces at once.
+
+
+class Damaged(Exception):
+    """A file is not as it was written. The message says which, and how."""
 
 
 def _track_parts(number: int) -> tuple[str, str, str]:
@@ -66,9 +72,10 @@ def write_state(
     checkpoint: Checkpoint,
     file: IO[bytes],
     stretches: Sequence[Stretch] = (),
+    checksums: Sequence[int] = (),
     compact: bool = False,
 ) -> None:
-    """With `compact`, a history's empty bins are left out."""
+    """`checksums` are those of the saved draws. With `compact`, a history's empty bins are left out."""
     state, tally = checkpoint
     values: dict[str, Any] = {
         "format_version": SAVED_RUNS.latest,
@@ -77,6 +84,7 @@ def write_state(
         "curves": list(tally.curves),
         "stretches": [(stretch.first_row, stretch.names) for stretch in stretches],
         "stretch_versions": [stretch.version for stretch in stretches],
+        "checksums": list(checksums),
     }
     values |= {key: getattr(tally, key) for key in _TOTALS + _EXTREMES}
     values |= {f"state.{key}": value for key, value in vars(state).items() if value is not None}
@@ -88,7 +96,7 @@ def write_state(
             values[f"{part}.bins"] = history.bins[: history.full_bins + 1]
             values[f"{part}.capacity"] = len(history.bins)
     values |= {key: json.dumps(values[key]) for key in _AS_JSON}
-    np.savez(file, **values)
+    np.savez(file, entries=len(values), **values)  # A zip archive does not guard its own index.
 
 
 def _fields_of(part: str, kind: type, values: dict[str, Any]) -> dict[str, Any]:
@@ -130,21 +138,29 @@ def _tally(values: dict[str, Any]) -> Tally:
     return tally
 
 
-def read_state(
-    source: Path | IO[bytes], settings: Settings, stored: Mapping[str, Any]
-) -> tuple[Checkpoint, list[Stretch]]:
-    """The checkpoint, ready to go on with these settings, and the layout of its saved draws.
+def read_values(content: bytes) -> dict[str, Any]:
+    """What an archive holds, once its own checksums have been verified."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = {Path(each.filename).stem: archive.read(each) for each in archive.infolist()}
+    except Exception:  # Damage can pass for encryption, compression and much else.
+        raise Damaged from None
+    arrays = {key: np.load(io.BytesIO(member)) for key, member in members.items()}
+    values = {key: array if array.ndim else array.item() for key, array in arrays.items()}
+    entries = values.pop("entries", None)
+    if not values or entries not in (None, len(values)):
+        raise Damaged
+    SAVED_RUNS.version_of(values["format_version"])  # A newer one is refused as such.
+    return values | {key: json.loads(values[key]) for key in _AS_JSON if key in values}
 
-    `stored` are the settings that it was written with.
-    """
-    with np.load(source) as file:
-        values = {key: array if array.ndim else array.item() for key, array in file.items()}
-    SAVED_RUNS.version_of(values["format_version"])  # A newer one must not count as damaged.
-    values |= {key: json.loads(values[key]) for key in _AS_JSON if key in values}
-    values = upgraded_checkpoint(values, settings, stored)
+
+def stretches_in(values: dict[str, Any]) -> list[Stretch]:
+    layouts = zip(values["stretches"], values["stretch_versions"], strict=True)
+    return [Stretch(row, tuple(names), version) for (row, names), version in layouts]
+
+
+def checkpoint_in(values: dict[str, Any], settings: Settings) -> Checkpoint:
+    """From values with today's keys. It is ready to go on with these settings."""
     tally = _tally(values)
     tally.follow(settings)
-    layouts = zip(values["stretches"], values["stretch_versions"], strict=True)
-    stretches = [Stretch(row, tuple(names), version) for (row, names), version in layouts]
-    state = ChainState(**_fields_of("state", ChainState, values))
-    return Checkpoint(state, tally), stretches
+    return Checkpoint(ChainState(**_fields_of("state", ChainState, values)), tally)

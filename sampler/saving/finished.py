@@ -1,6 +1,6 @@
 """Reading a finished run's netCDF file: its result, its draws, and the state to go on from."""
 
-import io
+import contextlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,8 +15,13 @@ from sampler.files import hdf5
 from sampler.files.text import located
 from sampler.parallel.leg import Checkpoint
 from sampler.result import Result, plain
-from sampler.saving.chain_state import DAMAGE, read_state
-from sampler.saving.migrations import SAVED_RUNS, lacking_columns, upgraded_result
+from sampler.saving.chain_state import NOT_UNDERSTOOD, Damaged, checkpoint_in, read_values
+from sampler.saving.migrations import (
+    SAVED_RUNS,
+    lacking_columns,
+    upgraded_checkpoint,
+    upgraded_result,
+)
 from sampler.saving.netcdf import STATS
 from sampler.saving.saved_draws import row_length, rows_per_read
 from sampler.settings.settings import Settings
@@ -32,16 +37,27 @@ def result_in(attributes: Mapping[str, Any]) -> Result:
     except InputError:
         raise
     except (KeyError, ValueError, TypeError):
-        raise InputError(_NOT_OURS) from None
+        is_ours = "format_version" in attributes and "result" in attributes
+        raise InputError("its result is damaged" if is_ours else _NOT_OURS) from None
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    with path.open("rb") as file:
+        start = file.read(len(hdf5.SIGNATURE))
+    if not hdf5.SIGNATURE.startswith(start):
+        raise InputError(_NOT_OURS)
+    if start != hdf5.SIGNATURE:
+        cause = "cut short" if start else "empty"
+        raise InputError(f"the file is {cause}; copy it again, or start anew with overwrite")
+    with hdf5.reading(), hdf5.open_netcdf(path) as netcdf:
+        yield netcdf
 
 
 def _attributes(path: Path) -> dict[str, Any]:
     names = ("format_version", "began_in_format", "result")
-    try:
-        with hdf5.open_netcdf(path) as file:
-            return {name: file.attrs[name] for name in names if name in file.attrs}
-    except (OSError, KeyError, ValueError):
-        raise InputError(_NOT_OURS) from None
+    with _opened(path) as file:
+        return {name: file.attrs[name] for name in names if name in file.attrs}
 
 
 def read_result(path: Path) -> Result:
@@ -60,23 +76,23 @@ def read_began_in(path: Path) -> int:
 
 def read_checkpoints(path: Path, settings: Settings, stored: Mapping[str, Any]) -> list[Checkpoint]:
     """Ready to go on with these settings. Empty if the file holds none."""
-    with located(path.name), hdf5.open_netcdf(path) as file:
+    with located(path.name), _opened(path) as file:
         chains = file["checkpoints"].variables if "checkpoints" in file.groups else {}
         try:
             checkpoints = []
             for index in range(len(chains)):
-                content = io.BytesIO(chains[f"chain{index}"][...])
-                checkpoint, _ = read_state(content, settings, stored)
-                checkpoints.append(checkpoint)
+                values = read_values(chains[f"chain{index}"][...].tobytes())
+                values = upgraded_checkpoint(values, settings, stored)
+                checkpoints.append(checkpoint_in(values, settings))
             return checkpoints
-        except DAMAGE:
+        except (Damaged, *NOT_UNDERSTOOD):
             raise InputError("its checkpoints are damaged") from None
 
 
 def read_rows(path: Path, chain: int, settings: Settings, fields: bool) -> Iterator[Array]:
     """One chain's draws, piece by piece, as a run in progress keeps them."""
     columns = row_length(settings, fields)
-    with hdf5.open_netcdf(path) as file:
+    with located(path.name), _opened(path) as file:
         posterior = file["posterior"]
         variables = {}  # By their column in a row.
         for column, name in enumerate(settings.observables, FIRST_OBSERVABLE):
@@ -104,5 +120,9 @@ def read_tree(path: Path) -> Any:
     """The whole file in memory, as an xarray DataTree."""
     import xarray  # It is slow to import.
 
-    with xarray.open_datatree(path, engine="h5netcdf", driver_kwds=hdf5.locking(path)) as tree:
+    with (
+        located(path.name),
+        hdf5.reading(),
+        xarray.open_datatree(path, engine="h5netcdf", driver_kwds=hdf5.locking(path)) as tree,
+    ):
         return tree.load()

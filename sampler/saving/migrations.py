@@ -125,6 +125,10 @@ def has_figures_and_predictions(lesson_version: int) -> bool:
     return lesson_version > FIRST_VERSION
 
 
+def has_checksums(run_version: int) -> bool:
+    return run_version > FIRST_VERSION
+
+
 def as_it_began(settings: Settings, began_in: int) -> Settings:
     """The settings with which a saved run goes on, if its first draws were of this version."""
     for change in reversed(SAVED_RUNS.changes_since(began_in)):
@@ -155,6 +159,13 @@ def recorded_settings(kind: Format, stored: Mapping[str, Any], version: int) -> 
     return settings
 
 
+def upgraded_without_model(values: dict[str, Any]) -> dict[str, Any]:
+    """A checkpoint's values, with today's keys for the layout of its draws."""
+    if "stretches" not in values:
+        raise InputError("an early release wrote it without names; resume it with your model")
+    return {"stretch_versions": [values["format_version"]] * len(values["stretches"])} | values
+
+
 def upgraded_checkpoint(
     values: dict[str, Any], settings: Settings, stored: Mapping[str, Any]
 ) -> dict[str, Any]:
@@ -164,7 +175,7 @@ def upgraded_checkpoint(
     if "tracks" not in values:
         _name_what_has_no_names(values, settings, _former_observables(settings.target, stored))
     values.setdefault("unstable_starts", {})
-    values.setdefault("stretch_versions", [version] * len(values["stretches"]))
+    values = upgraded_without_model(values)
     # The former test for resonance measured much the same, but took no account of a jump.
     former_step = math.nan if settings.jump else values.get("relative_spread", math.nan)
     values.setdefault("resonant_step", former_step)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from pathlib import Path
 from typing import IO, Any
 
@@ -29,6 +30,7 @@ STATS = {
     "extra_steps": iteration.EXTRA_STEPS,
 }
 _PIECE = 2**20  # So many values of a coordinate are in memory at once.
+_BLOCK = 2**14  # So many values share a checksum. They fit the cache of HDF5.
 
 
 class _DeferredErrors:
@@ -73,6 +75,14 @@ def _group(file: Any, name: str, **sizes: int) -> Any:
     return group
 
 
+def _variable(group: Any, name: str, axes: tuple[str, ...], kind: str) -> Any:
+    """By chain and draw, in blocks whose checksums HDF5 verifies for every reader."""
+    _, draws, *shape = (group.dimensions[axis].size for axis in axes)
+    blocks = math.ceil(draws * math.prod(shape) / _BLOCK)
+    chunks = (1, math.ceil(draws / blocks), *shape)
+    return group.create_variable(name, axes, kind, chunks=chunks, fletcher32=True)
+
+
 def _write_draws(file: Any, partial: PartialRun, settings: Settings, fields: bool) -> None:
     target = settings.target
     axes = ("chain", "draw")
@@ -82,11 +92,11 @@ def _write_draws(file: Any, partial: PartialRun, settings: Settings, fields: boo
     stats = _group(file, "sample_stats", **sizes)
     variables = {}  # By their column in a row.
     for column, name in enumerate(settings.observables, iteration.FIRST_OBSERVABLE):
-        variables[column] = posterior.create_variable(name, axes, "f8")
+        variables[column] = _variable(posterior, name, axes, "f8")
     for name, column in STATS.items():
-        variables[column] = stats.create_variable(name, axes, "i4")
-    field = posterior.create_variable("field", (*axes, *space), "f8") if fields else None
-    diverging = stats.create_variable("diverging", axes, "i1")  # ArviZ looks for this name.
+        variables[column] = _variable(stats, name, axes, "i4")
+    field = _variable(posterior, "field", (*axes, *space), "f8") if fields else None
+    diverging = _variable(stats, "diverging", axes, "i1")  # ArviZ looks for this name.
     diverging.attrs["dtype"] = "bool"
     for chain in range(settings.chains):
         start = 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.iteration import FIRST_OBSERVABLE
+from sampler.errors import InputError
 from sampler.saving.migrations import SAVED_RUNS, lacking_columns, with_all_columns
 from sampler.settings.settings import Settings
 
@@ -31,21 +32,25 @@ class Stretch(NamedTuple):
         return cls(first_row, tuple(settings.observables), SAVED_RUNS.latest)
 
 
-def saved_draws(settings: Settings, iterations: int) -> int:
+def rows_of(iterations: int, thin: int) -> int:
     """Every `thin`-th is saved, beginning with the first."""
-    return (iterations + settings.thin - 1) // settings.thin
+    return (iterations + thin - 1) // thin
+
+
+def saved_draws(settings: Settings, iterations: int) -> int:
+    return rows_of(iterations, settings.thin)
 
 
 def rows_per_read(columns: int) -> int:
     return max(1, _VALUES_PER_READ // columns)
 
 
-def _field_length(settings: Settings, fields: bool) -> int:
+def field_length(settings: Settings, fields: bool) -> int:
     return settings.target.dimension if fields else 0
 
 
 def row_length(settings: Settings, fields: bool) -> int:
-    return FIRST_OBSERVABLE + len(settings.observables) + _field_length(settings, fields)
+    return FIRST_OBSERVABLE + len(settings.observables) + field_length(settings, fields)
 
 
 def saved_bytes(settings: Settings, fields: bool) -> int:
@@ -53,46 +58,58 @@ def saved_bytes(settings: Settings, fields: bool) -> int:
     return _BYTES_PER_VALUE * draws * row_length(settings, fields)
 
 
-def _shapes(
-    stretches: Sequence[Stretch], rows: int, settings: Settings, fields: bool
-) -> list[tuple[int, int]]:
-    """The rows and columns of each stretch, if there are so many rows in all."""
-    ends = [stretch.first_row for stretch in stretches[1:]] + [rows]
-    others = FIRST_OBSERVABLE + _field_length(settings, fields)
-    return [
-        (
-            end - stretch.first_row,
-            others + len(stretch.names) - len(lacking_columns(stretch.version)),
-        )
-        for stretch, end in zip(stretches, ends, strict=True)
-    ]
-
-
-def bytes_of(stretches: Sequence[Stretch], rows: int, settings: Settings, fields: bool) -> int:
-    shapes = _shapes(stretches, rows, settings, fields)
-    return _BYTES_PER_VALUE * sum(count * columns for count, columns in shapes)
-
-
-def _with_all_observables(rows: Array, names: tuple[str, ...], settings: Settings) -> Array:
+def _with_observables(rows: Array, stored: tuple[str, ...], wanted: Sequence[str]) -> Array:
     """Those that these rows lack are NaN."""
-    if names == tuple(settings.observables):
+    if stored == tuple(wanted):
         return rows
-    end = FIRST_OBSERVABLE + len(names)
-    stored = dict(zip(names, rows[:, FIRST_OBSERVABLE:end].T, strict=True))
+    end = FIRST_OBSERVABLE + len(stored)
+    columns = dict(zip(stored, rows[:, FIRST_OBSERVABLE:end].T, strict=True))
     missing = np.full(len(rows), np.nan)
-    observables = [stored.get(name, missing) for name in settings.observables]
+    observables = [columns.get(name, missing) for name in wanted]
     return np.column_stack([rows[:, :FIRST_OBSERVABLE], *observables, rows[:, end:]])
 
 
-def read_stretches(
-    file: IO[bytes], stretches: Sequence[Stretch], settings: Settings, fields: bool
-) -> Iterator[Array]:
-    """All draws of a finished chain, piece by piece, with the observables of these settings."""
-    shapes = _shapes(stretches, saved_draws(settings, settings.steps), settings, fields)
-    for stretch, (count, columns) in zip(stretches, shapes, strict=True):
-        for done in range(0, count, rows_per_read(columns)):
-            wanted = min(rows_per_read(columns), count - done)
-            values = np.fromfile(file, "<f8", wanted * columns)
-            rows = values[: len(values) // columns * columns].reshape(-1, columns)
-            rows = with_all_columns(rows, stretch.version)
-            yield _with_all_observables(rows, stretch.names, settings)
+def _read_rows(file: IO[bytes], count: int, columns: int, version: int) -> Array:
+    content = file.read(_BYTES_PER_VALUE * count * columns)
+    if len(content) < _BYTES_PER_VALUE * count * columns:
+        raise InputError(f"{file.name} was cut short while it was read")
+    return with_all_columns(np.frombuffer(content, "<f8").reshape(count, columns), version)
+
+
+class Layout(NamedTuple):
+    """What a chain's file holds."""
+
+    stretches: list[Stretch]
+    rows: int
+    field_length: int
+
+    def _shapes(self) -> Iterator[tuple[Stretch, int, int]]:
+        """Each stretch, with its numbers of rows and columns."""
+        ends = [stretch.first_row for stretch in self.stretches[1:]] + [self.rows]
+        for stretch, end in zip(self.stretches, ends, strict=True):
+            record = FIRST_OBSERVABLE + len(stretch.names) - len(lacking_columns(stretch.version))
+            yield stretch, end - stretch.first_row, record + self.field_length
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return _BYTES_PER_VALUE * sum(count * columns for _, count, columns in self._shapes())
+
+    def read(self, file: IO[bytes], names: Sequence[str]) -> Iterator[Array]:
+        """All rows, piece by piece, with these observables."""
+        file.seek(0)
+        for stretch, count, columns in self._shapes():
+            for done in range(0, count, rows_per_read(columns)):
+                wanted = min(rows_per_read(columns), count - done)
+                rows = _read_rows(file, wanted, columns, stretch.version)
+                yield _with_observables(rows, stretch.names, names)
+
+    def row(self, file: IO[bytes], index: int) -> Array:
+        """One row, with the observables of its stretch."""
+        earlier = 0  # Values in the stretches before.
+        for stretch, count, columns in self._shapes():
+            if index < stretch.first_row + count:
+                file.seek(_BYTES_PER_VALUE * (earlier + (index - stretch.first_row) * columns))
+                return _read_rows(file, 1, columns, stretch.version)[0]
+            earlier += count * columns
+        raise IndexError(index)

@@ -1,6 +1,7 @@
 """Which kind of file or object this is, told by its content, and the chains that it holds."""
 
 import contextlib
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from sampler.stored.ensembles import isle, own
 from sampler.stored.readers import Hints, Ignored, SeriesChain, read_series
 from sampler.stored.readers.arviz import is_labelled, read_labelled
 from sampler.stored.readers.memory import read_memory
+from sampler.stored.unfinished import read_unfinished
 
 
 class Source(NamedTuple):
@@ -40,6 +42,9 @@ def open_source(
     path: PathLike, lattice: Any, ignored: Ignored, hints: Hints, files: contextlib.ExitStack
 ) -> Source:
     """A file of fields stays open until `files` closes."""
+    if os.path.isdir(path):  # noqa: PTH112  # Path.is_dir raises for some bad names.
+        name = Path(path).resolve().name
+        return Source(name, *read_unfinished(Path(path), name, ignored, files))
     start, name = read_file(path)
     result = None
     if start.startswith(hdf5.SIGNATURE):

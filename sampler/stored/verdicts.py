@@ -18,6 +18,7 @@ from sampler.settings.overriding import SIGNATURE
 from sampler.settings.resolution import resolve
 from sampler.settings.settings import Settings
 from sampler.stored.ensembles.judging import UNIT, judge_fields
+from sampler.stored.ensembles.own import is_built_in
 from sampler.stored.options import Options, warmup_note
 from sampler.stored.reading import Judged
 from sampler.stored.series.columns import usable_columns
@@ -236,10 +237,19 @@ def _columns_of_sectors(model: dict[str, Any], options: Options) -> list[str]:
     return names
 
 
+def _without_fields(switch: str, source: Source) -> InputError:
+    if source.result and not is_built_in(source.result.settings):
+        return InputError(f"--{switch} needs a built-in model, and {source.name} is of another")
+    return InputError(
+        f"--{switch} needs the field of each draw, and {source.name} holds only series; "
+        "a run saves its fields with --fields"
+    )
+
+
 def _of_series(sources: Sequence[Source], options: Options) -> Result:
     switches = _measured(options)
     if switches:
-        raise InputError(f"{switches[0]} need fields, and {sources[0].name} holds only series")
+        raise _without_fields(switches[0], sources[0])
     model = _model_of_series(sources)
     runs = [source.result for source in sources if source.result]
     are_all_ours = len(runs) == len(sources)

@@ -1,6 +1,8 @@
 """Ergoscope's own netCDF files, where they hold the whole field of a built-in model."""
 
+import functools
 import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import h5py
@@ -18,13 +20,15 @@ _MOST_CHAINS = 256
 _AXES = ("chain", "draw", "slice", "site")
 
 
-def has_fields(file: h5py.File, result: Result) -> bool:
-    """A user's own model is not in the file, so its fields cannot be probed."""
-    settings = result.settings
+def is_built_in(settings: Mapping[str, Any]) -> bool:
     # A user's model may bear a listed one's name, but it has no settings of its own.
     has_settings = any(name in settings for name in names_with(Role.MODEL))
-    rebuildable = "lattice" in settings or (settings.model in MODELS and has_settings)
-    return rebuildable and hdf5.has(file.id, "posterior/field")
+    return "lattice" in settings or (settings["model"] in MODELS and has_settings)
+
+
+def has_fields(file: h5py.File, result: Result) -> bool:
+    """A user's own model is not in the file, so its fields cannot be probed."""
+    return is_built_in(result.settings) and hdf5.has(file.id, "posterior/field")
 
 
 def _update_of(settings: Result) -> str:
@@ -32,8 +36,36 @@ def _update_of(settings: Result) -> str:
     return PLAIN_HMC if is_off else settings.get("update", "radial")
 
 
-def read_own(file: h5py.File, name: str, result: Result) -> list[Stored]:
+def stored_chain(
+    name: str,
+    result: Result,
+    count: int,
+    shape: tuple[int, int],
+    read: Callable[[int], tuple[Array, float]],
+) -> Stored:
+    """`read` gives a draw's field, of this `shape`, and its number of accepted trajectories."""
     settings = result.settings
+    n_t, n_sites = shape
+
+    def configuration(index: int) -> tuple[Array, Any, float]:
+        field, accepted = read(index)
+        action = math.nan  # It is not stored.
+        return field, action, accepted / settings.n_hmc
+
+    return Stored(
+        name,
+        "Ergoscope",
+        count,
+        n_sites,
+        n_t * n_sites,
+        settings.thin,
+        configuration,
+        {key: settings[key] for key in names_of_the_model() if key in settings},
+        update=_update_of(settings),
+    )
+
+
+def read_own(file: h5py.File, name: str, result: Result) -> list[Stored]:
     fields = file["posterior/field"]
     accepted = file["sample_stats/hmc_accepted"]
     past_limits = InputError(f"fields of the shape {fields.shape} are past the limits")
@@ -42,25 +74,11 @@ def read_own(file: h5py.File, name: str, result: Result) -> list[Stored]:
     chains, count, n_t, n_sites = fields.shape
     if chains > _MOST_CHAINS or count > MAX_CONFIGURATIONS:
         raise past_limits
-    model = {key: settings[key] for key in names_of_the_model() if key in settings}
 
-    def stored(chain: int) -> Stored:
-        def configuration(index: int) -> tuple[Array, Any, float]:
-            action = math.nan  # It is not stored.
-            acceptance = accepted[chain, index] / settings.n_hmc
-            return fields[chain, index].ravel(), action, acceptance
+    def read(chain: int, index: int) -> tuple[Array, float]:
+        return fields[chain, index].ravel(), accepted[chain, index]
 
-        dimension = n_t * n_sites
-        return Stored(
-            name,
-            "Ergoscope",
-            count,
-            n_sites,
-            dimension,
-            settings.thin,
-            configuration,
-            model,
-            update=_update_of(settings),
-        )
-
-    return [stored(chain) for chain in range(chains)]
+    return [
+        stored_chain(name, result, count, (n_t, n_sites), functools.partial(read, chain))
+        for chain in range(chains)
+    ]
