@@ -75,7 +75,7 @@ def write_state(
     checksums: Sequence[int] = (),
     compact: bool = False,
 ) -> None:
-    """`checksums` are those of the saved draws. With `compact`, a history's empty bins are left out."""
+    """`checksums` are those of the draws. With `compact`, a history's empty bins are left out."""
     state, tally = checkpoint
     values: dict[str, Any] = {
         "format_version": SAVED_RUNS.latest,

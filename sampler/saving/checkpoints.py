@@ -29,9 +29,11 @@ from sampler.saving.chain_state import Damaged, checkpoint_in, write_state
 from sampler.saving.checksums import Checksums
 from sampler.saving.manifest import (
     MANIFEST,
+    SPARE,
     Unfinished,
     chain_file,
     chain_files,
+    holds_work,
     read_manifest,
     write_manifest,
 )
@@ -50,9 +52,7 @@ class PartialRun:
         self.folder = out.with_name(out.name + ".partial")
         self.began_in = SAVED_RUNS.latest  # The version of the format at the run's first draw.
         self._manifest = self.folder / MANIFEST
-        # This file says that the manifest is absent on purpose: the chains' files are no run yet,
-        # or are none any more. Without it, they are never removed unasked.
-        self._spare = self.folder / "spare"
+        self._spare = self.folder / SPARE
         self._lock = filelock.FileLock(self.folder / "lock")
         self._owner_file = self.folder / "owner"
         self._claim: str | None = None  # What this run put into that file, once it began to write.
@@ -74,7 +74,7 @@ class PartialRun:
         return self
 
     def __exit__(self, *_: object) -> None:
-        finished = not self._is_taken_over() and not self._holds_work()
+        finished = not self._is_taken_over() and not holds_work(self.folder)
         if finished:
             self._remove_chains()
             self._spare.unlink(missing_ok=True)
@@ -99,11 +99,6 @@ class PartialRun:
         if self._is_taken_over():
             raise InputError(f"another run has taken over {self.folder}, so this one stops")
 
-    def _holds_work(self) -> bool:
-        if self._manifest.exists():
-            return True
-        return self.folder.exists() and not self._spare.exists() and bool(chain_files(self.folder))
-
     def _give_up(self) -> None:
         self._spare.touch()
         self._manifest.unlink(missing_ok=True)
@@ -114,7 +109,7 @@ class PartialRun:
 
     def unfinished(self) -> Unfinished | None:
         """The run in the folder, if there is one. Files that are not understood are refused."""
-        run = read_manifest(self.folder) if self._holds_work() else None
+        run = read_manifest(self.folder)
         self._mended = run.mended if run else []
         return run
 

@@ -13,6 +13,9 @@ from sampler.saving.migrations import SAVED_RUNS, has_checksums, recorded_settin
 from sampler.version import __version__
 
 MANIFEST = "run.json"
+# This file says that the manifest is absent on purpose: the chains' files are no run yet, or are
+# none any more. Without it, they are never removed unasked.
+SPARE = "spare"
 _CHAIN_FILE = re.compile(r"chain\d+\.(npz|draws)")
 _KEPT = "Nothing was removed. Put a copy of that file back, or start anew with overwrite"
 
@@ -29,6 +32,12 @@ def chain_file(folder: Path, index: int, suffix: str) -> Path:
 
 def chain_files(folder: Path) -> list[Path]:
     return [path for path in folder.iterdir() if _CHAIN_FILE.fullmatch(path.name)]
+
+
+def holds_work(folder: Path) -> bool:
+    if (folder / MANIFEST).exists():
+        return True
+    return folder.exists() and not (folder / SPARE).exists() and bool(chain_files(folder))
 
 
 def _checksum(content: dict[str, Any]) -> int:
@@ -54,7 +63,7 @@ def read_manifest(folder: Path) -> Unfinished | None:
             content = dict(json.loads((folder / MANIFEST).read_bytes()))
             version, settings = content["format_version"], dict(content["settings"])
         except FileNotFoundError:
-            if chain_files(folder):
+            if holds_work(folder):
                 raise InputError(
                     f"{MANIFEST} is missing, so the settings of its chains are unknown. {_KEPT}"
                 ) from None

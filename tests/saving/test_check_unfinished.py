@@ -5,16 +5,17 @@ from pathlib import Path
 import pytest
 
 import sampler
+from sampler.saving.checkpoints import PartialRun
 from tests.saving import released
 from tests.saving.test_damage import damage, interrupt
 from tests.saving.test_new_observables import model, run_until_killed, saved_so_far
 
-RUNS = {
-    "series": {"model": "toy", "thin": 3},
-    "fields": {"model": "two-site", "n_t": 2, "fields": True},
-    "trapped": {"model": "toy", "sigma_r": 0, "n_md": 100, "chains": 1},
-    "formula": {"action": "x^2/2", "fields": True},
-}
+RUNS = [
+    {"model": "toy", "thin": 3},
+    {"model": "two-site", "n_t": 2, "fields": True},
+    {"model": "toy", "sigma_r": 0, "n_md": 100, "chains": 1},
+]
+FORMULA = pytest.param({"action": "x^2/2", "fields": True}, id="formula", marks=pytest.mark.long)
 
 
 def stopped(tmp_path, **settings):
@@ -27,9 +28,9 @@ def state_of(folder):
     return {path.name: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize("kind", RUNS)
-def test_it_is_judged_as_the_finished_file_would_be(kind, tmp_path):
-    folder = stopped(tmp_path, **{"steps": 400, "chains": 2} | RUNS[kind])
+@pytest.mark.parametrize("settings", [*RUNS, FORMULA])
+def test_it_is_judged_as_the_finished_file_would_be(settings, tmp_path):
+    folder = stopped(tmp_path, **{"steps": 400, "chains": 2} | settings)
     before = state_of(folder)
     early = sampler.check(folder)
     assert state_of(folder) == before
@@ -45,7 +46,7 @@ def test_while_the_run_goes_on(tmp_path, monkeypatch):
     monkeypatch.setattr("sampler.parallel.leg._MAX_KEPT_BYTES", 0)  # One block at a time.
     monkeypatch.setattr("sampler.saving.checkpoints._CHECKPOINT_SECONDS", 0.0)
     folder, seen = tmp_path / "run.nc.partial", set()
-    record = sampler.saving.checkpoints.PartialRun.record
+    record = PartialRun.record
 
     def record_and_check(*arguments):
         record(*arguments)

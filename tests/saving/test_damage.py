@@ -51,9 +51,10 @@ def folder(out):
 
 
 def damage(path, how, place):
-    """`place` is a fraction of the file's length."""
+    """`place` is a fraction of the bytes that are not zero, as most of a checkpoint's are."""
     content = bytearray(path.read_bytes())
-    at = int(place * len(content))
+    filled = np.flatnonzero(np.frombuffer(bytes(content), np.uint8))
+    at = int(filled[int(place * len(filled))])
     if how == "zeroed":
         content[at : at + 4096] = bytes(len(content[at : at + 4096]))
     elif how == "flipped":
@@ -170,7 +171,9 @@ def test_damaged_draws_of_a_finished_file_do_not_go_on(originals, tmp_path):
     shutil.copy(originals / "whole.nc", out)
     with h5py.File(out) as file:
         at = file["posterior/l1_norm"].id.get_chunk_info(1).byte_offset
-    damage(out, "flipped", (at + 100) / out.stat().st_size)
+    with out.open("r+b") as file:
+        file.seek(at + 100)
+        file.write(bytes(64))
     before = out.read_bytes()
     with pytest.raises(sampler.InputError, match="damaged"):
         sampler.run(out=out, resume=True, steps=400)

@@ -28,7 +28,7 @@ def listed(names: Sequence[str]) -> str:
 
 def holds_a_model(chain: SeriesChain) -> bool:
     """Then its columns are a model's variables, whatever they are called, and may be constants."""
-    return chain.program in ("CmdStan", "ArviZ", "Ergoscope")
+    return chain.program in ("CmdStan", "ArviZ", "Ergoscope", "Ergoscope (own model)")
 
 
 def _shared_names(files: Sequence[str], chains: Sequence[SeriesChain]) -> list[str]:
