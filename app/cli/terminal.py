@@ -13,6 +13,7 @@ from rich.table import Table as RichTable
 from sampler.frontend import Result
 from sampler.tables import Table, describe
 from sampler.tables.formatting import VERDICT_TITLES
+from sampler.tables.table import how_it_was_read
 
 _VERDICT_STYLES = {"stuck": "red", "trapped": "red", "too-short": "yellow", "mixing": "green"}
 
@@ -72,6 +73,8 @@ def show(result: Result, as_json: bool, tables: Callable[[Result], list[Table]])
         return
     console = _console()
     console.print(describe(result.settings), style="bold")
+    if reading := how_it_was_read(result.settings):
+        console.print(reading, soft_wrap=True)
     for table in tables(result):
         console.print()
         if table.rows:

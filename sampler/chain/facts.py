@@ -100,9 +100,14 @@ def least_movement(settings: Settings, tallies: Sequence[Tally]) -> float:
     return math.sqrt(min(variances)) / settings.target.width
 
 
+def _remarks(settings: Settings) -> list[str]:
+    target = settings.target
+    of_system = target.system.caveats if target.system else ()
+    return [each for each in (*target.caveats, *of_system, target.blind_spot) if each]
+
+
 def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
     labels, remedy = _n_labels(settings), settings.target.remedy(settings.update_name)
-    blind_spot = settings.target.blind_spot
     probes = sum(tally.probes for tally in tallies)
     scout_records = sum(tally.scout_records for tally in tallies)
     return Facts(
@@ -121,7 +126,7 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
         better_update=remedy.update,
         trap_is_certain=remedy.is_certain,
         instability=_instability(settings, tallies),
-        remarks=[blind_spot] if blind_spot else [],
+        remarks=_remarks(settings),
         own_checks=[
             JACOBIAN.check(0 if settings.omits_jacobian else 1),
             *pit_check(settings.target, settings.update_name),

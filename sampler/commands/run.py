@@ -21,7 +21,7 @@ from sampler.parallel.progress import Progress, reporter
 from sampler.parallel.workers import Ensemble, open_workers
 from sampler.result import Result, plain
 from sampler.saving.checkpoints import PartialRun
-from sampler.saving.migrations import as_it_began
+from sampler.saving.migrations import as_first_given, as_it_began
 from sampler.saving.resuming import check_resume, check_same_settings
 from sampler.saving.same_model import signature_of
 from sampler.saving.saved_draws import saved_bytes
@@ -142,6 +142,7 @@ def _run_to_file(
 
         fields = bool(fields or stored.get("fields"))
         earlier = {name: value for name, value in stored.items() if name != "fields"}
+        given = as_first_given(given, partial.began_in)
         settings = as_it_began(resolve(overridden(earlier, given)), partial.began_in)
         record = plain(settings.to_dict() | {"fields": fields} | signature_of(settings.target))
         if stored:

@@ -19,6 +19,16 @@ from sampler.exact.quadrature import gaussian_mean
 _REACH = 7.0  # Gaussian tails are cut this many widths out.
 _LEAST_POINTS_WIDTH = 40  # A narrower density gets as many points as one of this width.
 _CHUNK_ENTRIES = 2**15  # So many matrix entries at once stay in the cache.
+_MOST_GRID_POINTS = 2**22  # For the mean |Φ| of two sites. They take a few seconds and 100 MB.
+
+
+def _points_on_an_axis(width: float) -> int:
+    return 2 * math.ceil(_REACH * max(width, _LEAST_POINTS_WIDTH))
+
+
+def radius_costs_too_much(n_sites: int, width: float) -> bool:
+    """The mean |Φ| of two sites needs a grid that resolves every barrier within Φ's width."""
+    return n_sites == 2 and _points_on_an_axis(width) ** 2 > _MOST_GRID_POINTS
 
 
 class Spectrum(NamedTuple):
@@ -119,9 +129,8 @@ class TransferMatrix:
         if self._n_sites == 1:  # Its weight is a Gaussian times cos²(Φ/2).
             weighted = gaussian_mean(self._width, lambda phi: phi * (1 + np.cos(phi)))
             means["phi_radius"] = weighted / (1 + math.exp(-(self._width**2) / 2))
-        elif self._n_sites == 2:
-            points = 2 * math.ceil(_REACH * max(self._width, _LEAST_POINTS_WIDTH))
-            axis = plane_axis(_REACH * self._width, points)
+        elif self._n_sites == 2 and not radius_costs_too_much(self._n_sites, self._width):
+            axis = plane_axis(_REACH * self._width, _points_on_an_axis(self._width))
             radius, step = np.hypot(axis[:, None], axis), axis[1] - axis[0]
             means["phi_radius"] = (radius * self.joint((0, 1), axis)).sum() * step**2
         return {name: float(value) for name, value in means.items()}

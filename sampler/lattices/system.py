@@ -8,7 +8,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.exact.fock import MAX_EXACT_SITES
-from sampler.exact.transfer_matrix import TransferMatrix
+from sampler.exact.transfer_matrix import TransferMatrix, radius_costs_too_much
 from sampler.lattices.lattice import Lattice
 
 MAX_SMALL_SITES = 4
@@ -34,6 +34,13 @@ class System:
     @property
     def has_exact_means(self) -> bool:
         return self.n_sites <= MAX_EXACT_SITES
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """On the exact means that are left out, although the lattice is small enough."""
+        if not radius_costs_too_much(self.n_sites, math.sqrt(self.u * self.beta)):
+            return ()
+        return ("The exact ⟨|Φ|⟩ is left out, since its grid would be too large at this Uβ.",)
 
     @property
     def delta(self) -> float:

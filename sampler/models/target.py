@@ -88,6 +88,11 @@ class Answers(Core):
         """How the weight falls far out, if that had to be measured and may be slowly."""
         return None
 
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Sentences that end the advice, such as where its action is undefined."""
+        return ()
+
     def lacks(self, observable: str) -> str | None:
         """The first of "mean" and "variance" that a heavy tail denies this observable."""
         return self.tails.lacks(observable) if self.tails else None

@@ -5,7 +5,9 @@ To change a format, append one `Change` to its list below. That raises the versi
 written, and tells the readers what the older files mean. Write fixtures with the release first.
 """
 
+import contextlib
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +17,8 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.chain.iteration import COUNTS, EXTRA_STEPS, UNSTABLE
 from sampler.errors import InputError, quote
+from sampler.models.formula.parser import parse
+from sampler.models.formula.writing import to_text
 from sampler.models.target import Target
 from sampler.notes import note
 from sampler.saving.same_model import signature_of
@@ -40,6 +44,40 @@ class Change:
     #: Turns today's settings into those with which an older saved run goes on, however often it
     #: is resumed. It is for what no user can set, and may warn with `note`.
     former_algorithm: Callable[[Settings], Settings] | None = None
+    #: Whether an older file's formula was read by a guess, where it has two readings.
+    guessed_formulas: bool = False
+
+
+# No release that guessed could read a formula with one of these.
+_NEWER_SPELLING = re.compile(
+    r"[\\$z𝑧𝑒∣∛¼-¾⅓-⅞\u2061\u2062]|pow|cbrt|si?gn|arsinh|log_|√[0-9]+\s*[(\[{]", re.I
+)
+
+
+def _as_it_was_guessed(action: Any) -> Any:
+    """A text that has the guessed reading today. Mostly that is the action itself."""
+    if not isinstance(action, str) or _NEWER_SPELLING.search(action):
+        return action
+    try:
+        guess = parse(action, guessing=True)
+    except InputError:
+        return action
+    with contextlib.suppress(InputError):
+        if parse(action) == guess:
+            return action
+    return to_text(guess)
+
+
+def _with_guessed_formula(settings: dict[str, Any]) -> dict[str, Any]:
+    action = settings.get("action")
+    guess = _as_it_was_guessed(action)
+    if guess is action:
+        return settings
+    note(
+        f"The formula {action} keeps the reading of this file's older format, which is {guess}. "
+        "If you meant something else, write it with brackets and start a new run."
+    )
+    return settings | {"action": guess}
 
 
 @dataclass
@@ -66,11 +104,13 @@ class Format:
         return self.changes[version - FIRST_VERSION :]
 
     def with_former_defaults(self, settings: Mapping[str, Any], version: int) -> dict[str, Any]:
-        """A file's settings, with those spelt out whose default has changed since."""
+        """A file's settings, with those spelt out whose default or reading has changed since."""
         spelt_out = dict(settings)
         for change in self.changes_since(version):  # The oldest is the one that the file meant.
             for name, value in change.former_defaults.items():
                 spelt_out.setdefault(name, value)
+            if change.guessed_formulas:
+                spelt_out = _with_guessed_formula(spelt_out)
         return spelt_out
 
 
@@ -98,8 +138,9 @@ def _hopping_by_metropolis(settings: Settings) -> Settings:
 
 
 _HALVING_BY_DEFAULT = Change(
-    "Formulas and own models halve their steps by default.",
+    "Formulas and own models halve their steps by default. No formula's reading is guessed.",
     former_defaults={"integrator": LEAPFROG},
+    guessed_formulas=True,
 )
 
 # Finished ones, and the folders of unfinished ones.
@@ -110,6 +151,7 @@ SAVED_RUNS = Format(
             "A user's hop gets Barker's test. Unstable trajectories and extra steps are counted.",
             new_columns=(UNSTABLE, EXTRA_STEPS),
             former_algorithm=_as_in_format_1,
+            guessed_formulas=True,
         )
     ],
 )
@@ -135,6 +177,13 @@ def as_it_began(settings: Settings, began_in: int) -> Settings:
         if change.former_algorithm:
             settings = change.former_algorithm(settings)
     return settings
+
+
+def as_first_given(given: dict[str, Any], began_in: int) -> dict[str, Any]:
+    """The settings of a command that resumes a run, and may repeat the formula that began it."""
+    if any(change.guessed_formulas for change in SAVED_RUNS.changes_since(began_in)):
+        return _with_guessed_formula(given)
+    return given
 
 
 def lacking_columns(version: int) -> list[int]:

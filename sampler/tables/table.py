@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from sampler.models.formula.parser import parse
+from sampler.models.formula.writing import to_text
 from sampler.result import Result
 from sampler.rounding import counted
 from sampler.schema.kinds import Role
@@ -26,6 +28,12 @@ class Table(NamedTuple):
 
     def _is_blank(self, column: int) -> bool:
         return all(row[column] in ("", DASH) for row in self.rows)
+
+
+def how_it_was_read(settings: Result) -> str:
+    """A typed action with its brackets, or nothing if there is none."""
+    action = settings.get("action")
+    return f"Read as S = {to_text(parse(action))}" if action else ""
 
 
 def describe(settings: Result) -> str:

@@ -30,6 +30,12 @@ def test_the_table_and_the_progress():
     assert "Sampling: 100%" in done.stderr
 
 
+@pytest.mark.long
+def test_a_formula_is_printed_as_it_was_read():
+    done = ergoscope("run", "--action", "1/2x² + sin 2x", "--steps", 5, "--chains", 1)
+    assert "Read as S = (1/2)*x^2 + sin(2*x)\n" in done.stdout
+
+
 def test_a_lattice_name_stays_text(tmp_path):
     (path := tmp_path / "[bold]x.txt").write_text("0 1\n")
     assert "[bold]x" in ergoscope("run", "--lattice", path, "--steps", 1).stdout

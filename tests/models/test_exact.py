@@ -119,3 +119,11 @@ def test_a_cold_ring_at_strong_coupling_is_a_heisenberg_ring():
     # Slices this long allow no charge at all, which leaves Φ its Gaussian width.
     assert physics.exact_means()["double_occupancy"] == pytest.approx(0, abs=1e-12)
     assert model.exact_means()["phi_squared"] == pytest.approx(6 * 100 * 250)
+
+
+def test_an_exact_mean_that_costs_too_much_is_left_out_with_a_note():
+    wide = sampler.run(model="two-site", u=1000, beta=500, steps=5, chains=1)
+    assert wide.observables.phi_radius.exact is None
+    assert wide.observables.phi_squared.exact == pytest.approx(2 * 1000 * 500, rel=0.01)
+    assert "exact ⟨|Φ|⟩ is left out" in " ".join(wide.advice)
+    assert not target(model="two-site", u=100, beta=200).system.caveats

@@ -64,7 +64,7 @@ def test_formulas_as_people_type_them(text, value):
         ("x + 1)", 6, "never opened"),
         ("x + * y", 5, "missing"),
         ("x +", 4, "ends too early"),
-        ("x + z", 5, "'z' is unknown"),
+        ("x + w", 5, "'w' is unknown"),
         ("1 + sqr(x)", 5, "did you mean sqrt"),
         ("beta x^2", 1, "β multiplies"),
         ("0,5 x^2", 2, "decimal"),
@@ -128,6 +128,8 @@ _COMPLEX = {
     for name in FUNCTIONS
 }
 _COMPLEX["abs"] = lambda z: z * np.sign(z.real)
+_COMPLEX["sign"] = lambda z: np.complex128(np.sign(z.real))
+_COMPLEX["cbrt"] = lambda z: np.sign(z.real) * (z * np.sign(z.real)) ** (1 / 3)
 _LEAVES = st.one_of(
     st.sampled_from(
         [

@@ -20,7 +20,7 @@ def describe_formula(target: Target) -> FormulaView | None:
     return {
         "text": text,
         "html": render_latex(f"S = {target.latex}"),
-        "remark": _NO_CURE if text in _INCURABLE else "",
+        "remark": _NO_CURE if text in _INCURABLE else " ".join(target.caveats if text else ()),
     }
 
 

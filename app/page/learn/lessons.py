@@ -89,11 +89,13 @@ def _experiment(table: Any, version: int, shown_by_lesson: frozenset[str]) -> Ex
     if isinstance(table.get("lattice"), str):
         if not is_lattice_name(table["lattice"]):
             raise InputError("a lesson's lattice must be a name or a table, not a path")
-        table["lattice"] = named_lattice(table["lattice"])
+        with collected_notes():  # Those on a lattice are no news to the lesson's author.
+            table["lattice"] = named_lattice(table["lattice"])
     shown = shown_after(table, shown_by_lesson)
     table = {key: value for key, value in table.items() if key not in ("show", "hide")}
     table = LESSONS.with_former_defaults(table, version)
-    Setup.of(table)
+    with collected_notes():
+        Setup.of(table)
     return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button, shown)
 
 
@@ -164,8 +166,7 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
     version = LESSONS.version_of(head.get("format_version", FIRST_VERSION))
     is_illustrated = has_figures_and_predictions(version)
     check_keys(head, (*_REQUIRED_KEYS, *_OTHER_KEYS), required=_REQUIRED_KEYS)
-    with collected_notes():  # Those on a lattice are no news to the lesson's author.
-        experiments = _experiments(head["experiment"], version, _shown_by(head))
+    experiments = _experiments(head["experiment"], version, _shown_by(head))
     names = [each.name for each in experiments]
 
     def render(markdown: str) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 from sampler.arrays import Array, axis
 from sampler.errors import InputError
 from sampler.models.evaluation import actions_at
+from sampler.models.formula.domain import undefined_parts
 from sampler.models.formula.kernels import FormulaData, formula_data
 from sampler.models.formula.parser import parse
 from sampler.models.formula.spikes import wells_of_terms
 from sampler.models.formula.tape import tape_of
-from sampler.models.formula.tree import Node, component_of
+from sampler.models.formula.tree import LETTERS, Node, component_of
 from sampler.models.own.cures import Cures
 from sampler.models.own.grid import Grid
 from sampler.models.own.tails import measure_tails
@@ -40,8 +41,11 @@ def _dimension(tree: Node) -> int:
         return max(dimension, 2)
     missing = sorted(set(range(dimension)) - set(components))
     if missing:
-        name = "x" if "y" in variables else f"x{missing[0]}"
-        raise InputError(f"action does not depend on {name}, so its weight cannot be normalised")
+        name = LETTERS[missing[0]] if variables & set(LETTERS) else f"x{missing[0]}"
+        hint = " (the variables are counted from 0)" if name == "x0" else ""
+        raise InputError(
+            f"action does not depend on {name}, so its weight cannot be normalised{hint}"
+        )
     return dimension
 
 
@@ -60,7 +64,7 @@ class Landscape:
         self.tails = measure_tails(self.action_at, point, WIDTH, {})
         if self.tails.heaviest.power <= POWER_SLACK:
             raise _not_normalisable(f"the action does not rise enough as {self._far_place} grows")
-        self.gradient_seconds = 5e-8 + _SECONDS_PER_STEP * len(self._scratch.steps)
+        self.gradient_seconds = 5e-8 + _SECONDS_PER_STEP * self._tape.work
         centre = np.zeros(self.dimension) if self.centre is None else self.centre
         hidden = wells_of_terms(self.tree, point, WIDTH)
         self.survey = Survey(self.kernel_data, centre, WIDTH, self.gradient_seconds, hidden)
@@ -85,6 +89,10 @@ class Landscape:
     def _scratch(self) -> FormulaData:
         return self.kernel_data()
 
+    @functools.cached_property
+    def undefined_parts(self) -> tuple[str, ...]:
+        return undefined_parts(self.tree, self.dimension)
+
     def _actions(self, points: Array) -> Array:
         actions = np.empty(len(points))
         # Several threads may ask at once, so each call gets its own values.
@@ -100,8 +108,8 @@ class Landscape:
         where = self.tails.heaviest.where
         if where == "x":
             return "the distance from the origin"
-        if any(node.text in ("x", "y") for node in self.tree.walk()):
-            return where.replace("x[0]", "x").replace("x[1]", "y")
+        if any(node.text in tuple(LETTERS) for node in self.tree.walk()):
+            return where.replace("x[0]", "x").replace("x[1]", "y").replace("x[2]", "z")
         return where.replace("[", "").replace("]", "")
 
     def _find_start(self) -> tuple[Array, Array | None]:

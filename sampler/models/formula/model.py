@@ -7,6 +7,7 @@ from sampler.arrays import Array
 from sampler.kernels import interface
 from sampler.models.formula.kernels import FormulaData
 from sampler.models.formula.landscape import WIDTH, Landscape, landscape_of
+from sampler.models.formula.tree import LETTERS
 from sampler.models.formula.typeset import to_latex
 from sampler.models.own.declarations import StartsNear
 from sampler.models.own.general import blind_search, general_updates, usual_n_md
@@ -70,7 +71,7 @@ class Formula(Target):
         is_numbered = any(node.text[:1] == "x" != node.text for node in self._landscape.tree.walk())
         if is_numbered:
             return [site_axes("x", (index, index), 1)[0].label for index in range(self.n_sites)]
-        return ["x", "y"][: self.n_sites]
+        return list(LETTERS[: self.n_sites])
 
     @functools.cached_property
     def observables(self) -> dict[str, str]:
@@ -78,7 +79,7 @@ class Formula(Target):
         symbols = COMMON_SYMBOLS | components
         symbols["abs_first"] = f"|{self._component_names[0]}|"
         if "y" in self._component_names:
-            symbols["l1_norm"] = "|x| + |y|"
+            symbols["l1_norm"] = " + ".join(f"|{name}|" for name in self._component_names)
         elif self.n_sites == 1:  # A symbol must not stand for two observables.
             symbols["l1_norm"] = "Σ|x|"
         return symbols
@@ -130,6 +131,10 @@ class Formula(Target):
     @property
     def tails(self) -> Tails:
         return self._landscape.tails
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return self._landscape.undefined_parts
 
     @property
     def exact_grid(self) -> Grid | None:

@@ -42,7 +42,7 @@ def wells_of_terms(tree: Node, start: Array, width: float) -> list[Landmark]:
     """One for each term that has a least value."""
     wells = []
     for term in dict.fromkeys(_terms_that_can_hide(tree)):
-        if not any(node.kind == "variable" for node in term.walk()):
+        if not term.has_variable:
             continue
         alone = functools.partial(formula_data, tape_of(term, len(start)), 1.0)
         well = Survey(alone, start, width, gradient_seconds=math.inf).nearest_well()

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 FUNCTIONS = (
     *("sqrt", "exp", "log", "log10", "abs"),
+    *("cbrt", "log2", "log1p", "sign"),
     *("sin", "cos", "tan", "asin", "acos", "atan"),
     *("sinh", "cosh", "tanh", "asinh"),
 )
-FUNCTIONS_OF_TWO = ("min", "max", "atan2")
+FUNCTIONS_OF_TWO = ("min", "max", "atan2", "pow")
 CONSTANTS = ("pi", "e")
+LETTERS = "xyz"  # The first components, unless they are numbered.
 MOST_COMPONENTS = 16
 
 
@@ -24,9 +26,13 @@ class Node(NamedTuple):
         for child in self.children:
             yield from child.walk()
 
+    @property
+    def has_variable(self) -> bool:
+        return any(node.kind == "variable" for node in self.walk())
+
 
 def component_of(variable: str) -> int | None:
     """None for the radius r."""
     if variable == "r":
         return None
-    return {"x": 0, "y": 1}[variable] if len(variable) == 1 else int(variable[1:])
+    return LETTERS.index(variable) if len(variable) == 1 else int(variable[1:])

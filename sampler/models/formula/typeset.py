@@ -54,6 +54,8 @@ def to_latex(node: Node) -> str:
         return f"{{{_part(children[0], _ATOM)}}}^{{{to_latex(children[1])}}}"
     if kind == "sqrt":
         return rf"\sqrt{{{to_latex(children[0])}}}"
+    if kind == "cbrt":
+        return rf"\sqrt[3]{{{to_latex(children[0])}}}"
     if kind == "abs":
         return rf"\left|{to_latex(children[0])}\right|"
     arguments = ", ".join(map(to_latex, children))
