@@ -60,5 +60,5 @@ def test_a_released_lesson_keeps_the_guess_and_warns_its_author(tmp_path):
     (tmp_path / "1-mine.md").write_text(f"+++\n{head}\n+++\nText.\n", "utf-8")
     with collected_notes() as notes:
         (lesson,) = read_lessons(tmp_path).values()
-    assert GUESSED in lesson.experiments[0].settings.values()
+    assert lesson.experiments[0].values["action"] == GUESSED
     assert GUESSED in notes[0]
