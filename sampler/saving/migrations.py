@@ -68,11 +68,17 @@ def _as_it_was_guessed(action: Any) -> Any:
     return to_text(guess)
 
 
-def _with_guessed_formula(settings: dict[str, Any]) -> dict[str, Any]:
+def _with_guessed_formula(settings: dict[str, Any], by_hand: bool = False) -> dict[str, Any]:
+    """A file that was written by hand may be new, so a formula with one reading gets that one."""
     action = settings.get("action")
     guess = _as_it_was_guessed(action)
     if guess is action:
         return settings
+    if by_hand:
+        with contextlib.suppress(InputError):
+            reading = to_text(parse(str(action)))
+            note(f"The formula is read as {reading}. Ergoscope 0.2.0 misread it as {guess}.")
+            return settings
     note(
         f"The formula {action} keeps the reading of this file's older format, which is {guess}. "
         "If you meant something else, write it with brackets and start a new run."
@@ -103,14 +109,16 @@ class Format:
     def changes_since(self, version: int) -> list[Change]:
         return self.changes[version - FIRST_VERSION :]
 
-    def with_former_defaults(self, settings: Mapping[str, Any], version: int) -> dict[str, Any]:
+    def with_former_defaults(
+        self, settings: Mapping[str, Any], version: int, by_hand: bool = False
+    ) -> dict[str, Any]:
         """A file's settings, with those spelt out whose default or reading has changed since."""
         spelt_out = dict(settings)
         for change in self.changes_since(version):  # The oldest is the one that the file meant.
             for name, value in change.former_defaults.items():
                 spelt_out.setdefault(name, value)
             if change.guessed_formulas:
-                spelt_out = _with_guessed_formula(spelt_out)
+                spelt_out = _with_guessed_formula(spelt_out, by_hand)
         return spelt_out
 
 

@@ -52,11 +52,12 @@ def _toml_settings(text: str) -> dict[str, Any]:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"bad TOML: {error}") from None
+    by_hand = "format_version" not in table
     version = RUN_FILES.version_of(table.pop("format_version", FIRST_VERSION))
     check_keys(table, setting_names())
     for name in table.keys() - {"model", "lattice", "sigma_r"}:  # Those can take other forms.
         FIELDS[name].parse(table[name])
-    return RUN_FILES.with_former_defaults(table, version)
+    return RUN_FILES.with_former_defaults(table, version, by_hand)
 
 
 def parse_run_file(content: bytes, file_name: str) -> dict[str, Any]:

@@ -79,6 +79,7 @@ def test_the_offered_readings_have_the_right_means():
         (r"\sqrt[3]{y} + \sqrt[4]{x} + \sqrt{2}x", math.cbrt(Y) + X**0.25 + 2**0.5 * X),
         (r"\mathrm{e}^{-x} \operatorname{sgn}(y) \sin^{2}{x}", -math.exp(-X) * math.sin(X) ** 2),
         (r"\sin\frac{\pi}{2}x", math.sin(math.pi * X / 2)),
+        ("y(1 - x) + r(x)", Y * (1 - X) + math.hypot(X, Y) * X),
         ("pow(y, 3) + cbrt(y) + sign(y) + sign(0x)", Y**3 + math.cbrt(Y) - 1),
         ("½x² + x^¾ + √2(x + 1) + √2/2", X**2 / 2 + X**0.75 + 2**0.5 * (X + 1.5)),
         ("sin\u2061(2\u2062x)\u2062y", math.sin(2 * X) * Y),
@@ -181,6 +182,8 @@ def random_formula(rng, depth):
     kind = rng.choice(list(spellings))
     children, texts = zip(*(random_formula(rng, depth - 1) for _ in range(count)), strict=True)
     enclosed = [rng.choice(_BRACKETS).format(text) for text in texts]
+    if kind == "*" and children[0].kind == "variable":  # As in y(1 − x).
+        enclosed[0] = texts[0]
     return Node(kind, children), rng.choice(spellings[kind]).format(*enclosed)
 
 

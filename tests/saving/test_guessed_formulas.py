@@ -40,6 +40,7 @@ def test_a_saved_run_opens_and_resumes_in_its_old_reading(given, tmp_path):
         ("|2|x|-3| + x^2", "abs(2)*x*abs(-3) + x^2"),
         ("x - log2 x", "x - ln(2*x)"),
         ("1/√2 x^2", "1/sqrt(2*x^2)"),
+        ("x^2 + y(y - 1)", "x^2 + x*(y - 1)"),
         ("x[[1]]^2", "x*1^2"),
     ],
 )
@@ -53,6 +54,12 @@ def test_only_an_older_run_file_keeps_the_guess(typed, guessed):
 @pytest.mark.parametrize("action", ["1/2x² + sin 2x", "log2(x)", "log2 x + z", "(x"])
 def test_a_formula_that_was_never_read_otherwise_stays_as_it_is(action):
     assert read_run_file(action, version=1) == (action, [])
+
+
+def test_a_file_that_names_no_version_gets_the_right_reading_with_a_warning():
+    with collected_notes() as notes:
+        assert parse_run_file(b"action = 'y(y - 1)'", "run.toml")["action"] == "y(y - 1)"
+    assert "is read as y*(y - 1)" in notes[0]
 
 
 def test_a_released_lesson_keeps_the_guess_and_warns_its_author(tmp_path):

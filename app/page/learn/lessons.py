@@ -93,7 +93,7 @@ def _experiment(table: Any, version: int, shown_by_lesson: frozenset[str]) -> Ex
             table["lattice"] = named_lattice(table["lattice"])
     shown = shown_after(table, shown_by_lesson)
     table = {key: value for key, value in table.items() if key not in ("show", "hide")}
-    table = LESSONS.with_former_defaults(table, version)
+    table = LESSONS.with_former_defaults(table, version, by_hand=True)
     with collected_notes():
         Setup.of(table)
     return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button, shown)

@@ -187,7 +187,7 @@ def tokens_of(text: str, guessing: bool = False) -> list[Token]:
             raise _unknown(text, plain, place)
         kind, written = match.lastgroup, match.group()
         if kind == "variable" and text[place + 1 : place + 2] == "(":  # x(2) is x times 2.
-            written = written[0]
+            written = "x" if guessing else written[0]  # Older files took y(…) for x(…) too.
         if kind == "word":
             tokens.append(_word(text, match))
             if tokens[-1].kind == "function" and not guessing:
