@@ -167,7 +167,7 @@ def test_lattices(visit):
     expect(tab).to_have_url(re.compile("site_x=7"))
     assert plot_data(tab, "density")["url"] == []
     upload(tab, "Upload a lattice", "ring.txt", b"0 1\n1 2\n2 0")
-    expect(tab.get_by_role("alert")).to_contain_text("sign problem")
+    expect(tab.locator("aside").get_by_role("alert")).to_contain_text("sign problem")
     upload(tab, "Upload a lattice", "<b>chain.txt", "1;2\r\n2;3".encode("utf-16"))
     expect(tab.get_by_label("Model").locator(":checked")).to_have_text("<b>chain")
     wait_for(lambda: plot_data(tab, "density")["url"])

@@ -136,6 +136,7 @@ def test_light_and_dark_are_accessible(visit):
         picture = Image.open(io.BytesIO(side(tab, 0).locator(".scatter").screenshot()))
         lightness[scheme] = np.mean(picture.convert("L")) / 255
     assert lightness["dark"] < 0.3 and lightness["light"] > 0.7
+    open_tab(tab, TABS[0])  # The first lesson shows no verdict.
     for opener in (".side .verdict", "#save summary", "#open-glossary"):
         tab.locator(opener).first.click()
         expect_accessible(tab)
