@@ -163,7 +163,7 @@ SAVED_RUNS = Format(
         )
     ],
 )
-SCAN_TABLES = Format("tables", [])
+SCAN_TABLES = Format("tables", [Change("No formula's reading is guessed.", guessed_formulas=True)])
 RUN_FILES = Format("run files", [_HALVING_BY_DEFAULT])
 LESSONS = Format(
     "lessons", [Change("Chapters, controls, predictions, figures and links."), _HALVING_BY_DEFAULT]

@@ -7,6 +7,7 @@ import pytest
 import sampler
 from app.page.learn.lessons import read_lessons
 from sampler.notes import collected_notes
+from sampler.saving.migrations import SCAN_TABLES, recorded_settings
 from sampler.saving.run_file import parse_run_file
 from tests.saving import released
 
@@ -60,6 +61,10 @@ def test_a_file_that_names_no_version_gets_the_right_reading_with_a_warning():
     with collected_notes() as notes:
         assert parse_run_file(b"action = 'y(y - 1)'", "run.toml")["action"] == "y(y - 1)"
     assert "is read as y*(y - 1)" in notes[0]
+
+
+def test_a_released_scan_table_keeps_the_guess():
+    assert recorded_settings(SCAN_TABLES, {"action": TYPED}, version=1)["action"] == GUESSED
 
 
 def test_a_released_lesson_keeps_the_guess_and_warns_its_author(tmp_path):

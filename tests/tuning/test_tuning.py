@@ -200,7 +200,10 @@ def test_a_table_of_the_first_release_resumes(tmp_path):
     for old, new in zip(before, after, strict=False):
         stored, now = (json.loads(row.pop("settings") or "{}") for row in (old, new))
         assert stored.items() <= now.items()
-        assert old.items() - new.items() <= {("ergoscope_version", "0.1.0")}
+        assert old.items() - new.items() <= {
+            ("ergoscope_version", "0.1.0"),
+            ("format_version", "1"),
+        }
     assert len(tables.scan_tables(result)[0].rows) == 4
 
 
