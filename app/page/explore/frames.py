@@ -59,7 +59,8 @@ def _ticks(axis: ModelAxis) -> list[tuple[float, str]]:
             return _round_ticks(*axis.range, most=_MOST_TICKS - 1)
         return ticks
     extent = axis.range[1]
-    count = math.floor(extent / axis.period + 0.5)  # On each side of the origin.
+    clear_of_corners = extent - _CORNER_SHARE * 2 * extent
+    count = math.floor(clear_of_corners / axis.period + 0.5)  # On each side of the origin.
     if not count:
         return [(place, f"{place:.2g}") for place in (-extent / 2, 0.0, extent / 2)]
     # The barriers lie at odd multiples of half a period. An odd stride keeps the ticks on them.
