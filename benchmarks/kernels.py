@@ -9,14 +9,14 @@ from typing import Any
 
 from benchmarks.timing import print_heads, print_row, rounded, speed_and_acceptance, warm_chain
 
-# Settings, BlackJAX's iterations in one timing, and whether `vmap` counts for the ratio.
-WORK: dict[str, tuple[dict[str, Any], int, bool]] = {
-    "toy d = 2, N_MD = 12": ({}, 320_000, False),
-    "toy d = 128, N_MD = 64": ({"dim": 128}, 6400, True),
-    "two-site N_t = 8, N_MD = 50": ({"model": "two-site"}, 12_800, True),
-    "perylene β = 4, N_MD = 6": ({"model": "perylene"}, 192, False),
-    "rotor N_t = 256, N_MD = 13": ({"model": "rotor"}, 6400, False),
-    "U(1) L = 16, N_MD = 18": ({"model": "u1"}, 3200, False),
+# Settings, and BlackJAX's iterations in one timing.
+WORK: dict[str, tuple[dict[str, Any], int]] = {
+    "toy d = 2, N_MD = 12": ({}, 320_000),
+    "toy d = 128, N_MD = 64": ({"dim": 128}, 6400),
+    "two-site N_t = 8, N_MD = 50": ({"model": "two-site"}, 12_800),
+    "perylene β = 4, N_MD = 6": ({"model": "perylene"}, 192),
+    "rotor N_t = 256, N_MD = 13": ({"model": "rotor"}, 6400),
+    "U(1) L = 16, N_MD = 18": ({"model": "u1"}, 3200),
 }
 
 
@@ -27,7 +27,7 @@ def main() -> None:
 
     heads = "Work", "Ergoscope", "BlackJAX's form", "1 chain", "32 under `vmap`", "Ratio"
     print_heads([*heads, "HMC accepted: ours, theirs"])
-    for name, (settings, iterations, batch_counts) in WORK.items():
+    for name, (settings, iterations) in WORK.items():
         if len(sys.argv) > 1 and sys.argv[1] not in name:
             continue
         ours, our_rate = speed_and_acceptance(**settings)
@@ -38,7 +38,7 @@ def main() -> None:
                 rival.speed_and_acceptance(chain.settings, log_density, starts[:n], iterations // n)
                 for n in (1, 32)
             )
-            ratio = ours / (max(single, batch) if batch_counts else single)
+            ratio = ours / max(single, batch)
             speeds = rounded(ours), form, rounded(single), rounded(batch)
             print_row(name, *speeds, f"{ratio:.1f}×", f"{our_rate:.1%}, {rate:.1%}")
 

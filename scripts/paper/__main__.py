@@ -1,34 +1,36 @@
-"""Run what is missing, then rewrite the tables and plots of docs/paper.md.
+"""Run what is missing, then renew the table of scans and the two pictures of docs/evidence.md.
 
-With the argument `sectors`, only the study of perylene's sectors.
+The other tables are printed, and the other plots go to build/paper. With the argument `sectors`,
+only the study of perylene's sectors runs, which takes about 7 minutes.
 """
 
 import sys
-from collections.abc import Iterable
 
 import matplotlib
 
-from scripts.paper import figures, sectors, table
+from scripts.paper import figures, sectors, studies, table
 from scripts.serving import ROOT
 
-
-def _rewrite(mark: str, lines: Iterable[str]) -> None:
-    page, tables, comment = ROOT / "docs" / "paper.md", "\n".join(lines), f"<!-- {mark} -->\n"
-    before, _, after = page.read_text("utf-8").split(comment)
-    page.write_text(comment.join([before, f"\n{tables}\n\n", after]), "utf-8")
-    print(tables)
+_PAGE, _MARK = ROOT / "docs" / "evidence.md", "<!-- make paper -->\n"
+_PICTURES = ROOT / "assets" / "paper"
 
 
 def main() -> None:
-    _rewrite("make paper: sectors", sectors.lines())
+    print(*sectors.lines(), sep="\n")
     if sys.argv[1:] == ["sectors"]:
         return
-    _rewrite("make paper", table.lines())
+    minima = "\n".join(table.minima())
+    before, _, after = _PAGE.read_text("utf-8").split(_MARK)
+    _PAGE.write_text(_MARK.join([before, f"\n{minima}\n\n", after]), "utf-8")
+    print("", minima, "", *table.powers(), sep="\n")
     matplotlib.use("agg")
-    pictures = ROOT / "assets" / "paper"
-    pictures.mkdir(exist_ok=True)
-    for draw in (figures.scatters, figures.correlators, figures.scans, figures.scaling):
-        draw().savefig(pictures / f"{draw.__name__}.png", dpi=90)
+    for draw, folder in (
+        (figures.scatters, _PICTURES),
+        (figures.scaling, _PICTURES),
+        (figures.correlators, studies.FOLDER),
+        (figures.scans, studies.FOLDER),
+    ):
+        draw().savefig(folder / f"{draw.__name__}.png", dpi=90)
 
 
 if __name__ == "__main__":

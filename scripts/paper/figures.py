@@ -1,4 +1,4 @@
-"""The plots of the comparison page."""
+"""The paper's plots, from our runs. Hollow points of a scan are too short to trust."""
 
 from collections.abc import Iterable
 from typing import Any

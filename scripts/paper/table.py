@@ -1,4 +1,7 @@
-"""Our figures beside the published ones, as Markdown."""
+"""Our figures beside the published ones, as Markdown.
+
+Where the paper gives no error, the column `Apart` uses ours alone.
+"""
 
 import math
 from collections.abc import Iterator
@@ -58,7 +61,7 @@ def _heads(first: str, what: str) -> Iterator[str]:
     yield "| --- " * 7 + "|"
 
 
-def lines() -> Iterator[str]:
+def minima() -> Iterator[str]:
     yield from _heads("Scan", "")
     for (model, observable, n_t), published in _MINIMA.items():
         (scan,) = (s for s in studies.hubbard_scaling(model, observable).scans if s.size == n_t)
@@ -68,7 +71,10 @@ def lines() -> Iterator[str]:
         fit = studies.perylene_scan(beta).fit
         cells = (_cells(fit, *pair) for pair in zip(KEYS, figures, strict=True))
         yield f"| perylene, β = {beta}, `l1_norm` | {' | '.join(cells)} |"
-    yield ""
+
+
+def powers() -> Iterator[str]:
+    """The Hubbard models are fitted over all sizes, as in the paper: these are average slopes."""
     yield from _heads("Scaling with d", "Power in ")
     for (model, observable), published in POWERS.items():
         laws = map(studies.hubbard_scaling(model, observable).get, KEYS)
