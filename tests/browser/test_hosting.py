@@ -1,4 +1,4 @@
-"""The recipes of docs/hosting.md, the first with a real nginx on 127.0.0.1."""
+"""The hosting recipes of docs/teaching.md, the first with a real nginx on 127.0.0.1."""
 
 import contextlib
 import os
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.long
 
 
 def recipe(language):
-    text = (ROOT / "docs/hosting.md").read_text("utf-8")
+    text = (ROOT / "docs/teaching.md").read_text("utf-8").split("## Host the page")[1]
     return re.search(f"```{language}\n(.*?)```", text, re.DOTALL)[1]
 
 

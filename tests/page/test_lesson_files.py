@@ -14,9 +14,8 @@ from sampler import InputError
 from sampler.notes import collected_notes
 
 ROOT = Path(__file__).parents[2]
-EXAMPLE = re.search(r"```markdown\n(.*?)```", (ROOT / "docs/lessons.md").read_text("utf-8"), re.S)[
-    1
-]
+GUIDE = (ROOT / "docs/teaching.md").read_text("utf-8")
+EXAMPLE = re.search(r"```markdown\n(.*?)```", GUIDE, re.S)[1]
 MARKUP = r"<script>alert(1)</script> $x^2$ [link](javascript:alert(1)) $\text{<img src=x>}$"
 
 

@@ -12,6 +12,7 @@ from app.page.markup import render_markdown
 from sampler.frontend import InputError, note, read_file, unknown
 
 _FIGURE_TYPES = {".svg": "svg+xml", ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg"}
+# A figure fits if it is about 290 px wide. A dark page turns the lightness of an SVG or PNG over.
 _MOST_FIGURE_KB = 300  # Every student is sent all the figures on opening Learn.
 
 

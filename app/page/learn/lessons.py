@@ -1,6 +1,7 @@
 """Lessons: Markdown files that begin with their experiments' settings, in TOML between +++.
 
-docs/lessons.md describes the format.
+docs/teaching.md describes the format. Lessons before version 3 still open, and use the leapfrog
+unless they name an integrator. Those of version 1 show no figures.
 """
 
 import re
