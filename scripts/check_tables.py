@@ -21,18 +21,19 @@ def _limit(rule: Rule) -> str:
 
 
 def _row(rule: Rule) -> str:
-    failure = f"`{rule.verdict}`. {rule.remedy}".strip()
+    """A result gives the remedy, and the declaration gives the reason for the limit."""
+    failure = f"`{rule.verdict}`"
     if rule.clear:
-        failure += f" It is `{rule.clear.verdict}` if {rule.clear.condition}."
-    passes = f"{rule.side.words} {_limit(rule)}. {rule.reason}"
-    return f"| `{rule.name}` | {rule.number} | It is {passes} | {failure} |"
+        failure += f", or `{rule.clear.verdict}` if {rule.clear.condition}"
+    passes = f"{rule.side.words} {_limit(rule)}"
+    return f"| `{rule.name}` | {rule.number} | {passes} | {failure} |"
 
 
 def with_current_tables(text: str) -> str:
     lines = [_BEGIN, ""]
     for title, rules in GROUPS.items():
         lines += [f"### {title}", ""]
-        lines += ["| Check | Its number | It passes if | Otherwise |", "| --- | --- | --- | --- |"]
+        lines += ["| Check | Its number | It must be | Otherwise |", "| --- | --- | --- | --- |"]
         lines += [*map(_row, rules), ""]
     return text[: text.index(_BEGIN)] + "\n".join([*lines, text[text.index(_END) :]])
 

@@ -1,6 +1,7 @@
 """Rank-normalised R̂, and bulk and tail ESS (Vehtari et al., Bayesian Analysis 16, 667).
 
-The numbers are ArviZ's and Stan's. Importing ArviZ would take longer than a default run.
+The numbers are Stan's, and those of ArviZ before 1.0, whose default for the tail ESS has changed
+since. Importing ArviZ would take longer than a default run.
 """
 
 import math

@@ -72,7 +72,7 @@ class Rule:
     side: Side
     limit: float
     limit_in_words: str = ""  # For the manual, where the limit depends on the run.
-    reason: str  # Why the limit is what it is, or where it comes from.
+    reason: str  # Why the limit is what it is. The manual sends its readers here for that.
     if_passed: str = ""  # Without this sentence, the check is listed only when it fails.
     if_failed: str
     verdict: str = TOO_SHORT  # If it fails.

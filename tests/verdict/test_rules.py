@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 
@@ -8,11 +9,24 @@ from sampler.verdict.rule import Rule
 from sampler.verdict.rules import GROUPS, chains, models, rule_named, stored
 from sampler.verdict.sectors import Changes
 from scripts.check_tables import PAGE, with_current_tables
+from tests.support import ergoscope
 
 
 def test_the_manual_lists_the_checks_as_they_are_declared():
     text = PAGE.read_text("utf-8")
     assert text == with_current_tables(text), "run `python -m scripts.check_tables`"
+
+
+def test_the_example_in_the_manual_ends_as_it_is_shown():
+    """Its digits depend on the processor, so only the words are compared."""
+
+    def words(text):
+        return re.findall(r"[A-Za-z]+", text)
+
+    page = PAGE.read_text("utf-8")
+    command = re.search(r"`ergoscope (run .*?)`", page)[1]
+    shown = words(re.search(r"```text(.*?)```", page, re.DOTALL)[1])
+    assert words(ergoscope(*command.split()).stdout)[-len(shown) :] == shown
 
 
 def test_every_declared_check_is_listed_once():
