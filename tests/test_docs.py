@@ -1,4 +1,4 @@
-"""Every relative link in the README and the docs leads to a file, and to a heading in it."""
+"""Links in the manual, and the code's mentions of it, lead somewhere. Its glossary is current."""
 
 import re
 from pathlib import Path
@@ -7,8 +7,12 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from markdown_it import MarkdownIt
 
+from scripts import glossary
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SOURCE_FOLDERS = ("app", "assets", "benchmarks", "ergoscope", "sampler", "scripts")
+SOURCE_SUFFIXES = {".css", ".html", ".ipynb", ".js", ".md", ".py", ".toml", ".ts"}
 
 
 def parse(page):
@@ -35,6 +39,10 @@ def links(page):
                 yield part.attrs["src"]
 
 
+def leads_somewhere(target, anchor):
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 def broken_links(page):
     broken = []
     for link in links(page):
@@ -42,8 +50,7 @@ def broken_links(page):
         if address.scheme:
             continue
         target = page.parent / unquote(address.path) if address.path else page
-        anchor = unquote(address.fragment)
-        if not target.exists() or (anchor and anchor not in anchors(target)):
+        if not leads_somewhere(target, unquote(address.fragment)):
             broken.append(link)
     return broken
 
@@ -62,3 +69,25 @@ def test_a_missing_file_or_heading_is_found(tmp_path):
         "utf-8",
     )
     assert broken_links(page) == ["page.md#small", "other.md", "picture.png"]
+
+
+def test_every_page_that_the_sources_name_exists():
+    mentions = [
+        (str(source.relative_to(ROOT)), page, anchor)
+        for folder in SOURCE_FOLDERS
+        for source in sorted((ROOT / folder).rglob("*"))
+        if source.suffix in SOURCE_SUFFIXES
+        for page, anchor in re.findall(r"(docs/[\w/-]+\.md)#?([\w-]*)", source.read_text("utf-8"))
+    ]
+    assert mentions
+    broken = [
+        f"{source} names {page} {anchor}".strip()
+        for source, page, anchor in mentions
+        if not leads_somewhere(ROOT / page, anchor)
+    ]
+    assert not broken, "\n".join(broken)
+
+
+def test_the_glossary_is_that_of_the_page():
+    written = glossary.PAGE.read_text("utf-8")
+    assert written == glossary.current_text(), "run `python -m scripts.glossary`"

@@ -1,4 +1,7 @@
-"""What every model declares. `target.py` adds the optional parts."""
+"""What every model declares. `target.py` adds the optional parts.
+
+A member may be a plain value, or a property if it depends on the settings.
+"""
 
 import dataclasses
 from abc import ABC, abstractmethod
@@ -12,6 +15,7 @@ from sampler.updates.update import Update
 class Core(ABC):
     """A distribution exp(−S) over a field of `n_slices` time slices with `n_sites` numbers each."""
 
+    #: Its key in `MODELS` of `schema/catalogue.py`.
     name: str
 
     @property
@@ -21,26 +25,29 @@ class Core(ABC):
     @property
     @abstractmethod
     def width(self) -> float:
-        """The rough spread of one component of the field."""
+        """The rough spread of one component of the field. Chains start from such a Gaussian."""
 
     @property
     @abstractmethod
     def gradient_seconds(self) -> float:
-        """A rough cost from the size alone, so that default lengths are the same everywhere."""
+        """One gradient's rough cost, from the size alone, so that default lengths never vary."""
 
     @abstractmethod
     def kernel_data(self) -> Any:
-        """The NamedTuple that the kernels take, with scratch arrays for one chain."""
+        """The NamedTuple that the kernels take, with new scratch arrays for one chain.
+
+        Give it floats where the kernels expect floats.
+        """
 
     @property
     @abstractmethod
     def observables(self) -> Mapping[str, str]:
-        """The name and the symbol of everything that its `observe` kernel measures."""
+        """The name and the symbol of all that its `observe` kernel writes, in that order."""
 
     @property
     @abstractmethod
     def updates(self) -> tuple[Update, ...]:
-        """Those that are valid for this model. The first is its default."""
+        """Those that are valid for this model. The first is its default. `tune` tries them all."""
 
     @property
     @abstractmethod
@@ -48,6 +55,7 @@ class Core(ABC):
 
     @property
     def n_slices(self) -> int:
+        """One slice suits any lattice that has no special direction of time."""
         return 1
 
     @property

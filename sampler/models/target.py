@@ -41,6 +41,7 @@ class Barriers(Core):
 
     @property
     def sectors(self) -> Sectors | None:
+        """With these, crossings are counted and points are coloured."""
         return None
 
     @functools.cached_property
@@ -51,7 +52,11 @@ class Barriers(Core):
 
     @property
     def probe(self) -> Update:
-        """The update that is likeliest to cross this model's barriers."""
+        """The update that is likeliest to cross this model's barriers.
+
+        The default leaps blindly and between the survey's wells, which is not valid for angles.
+        A model that has `sectors` and keeps this default passes only if its chain crosses often.
+        """
         return leaps(self.width, self.gradient_seconds / 2, self.survey.wells)
 
     @property
@@ -111,24 +116,32 @@ class Pictures(Core):
 
     @property
     def planes(self) -> tuple[str, ...]:
-        """SITES, SECTORS or both. The page opens with the first."""
+        """SITES, SECTORS or both. The page opens with the first.
+
+        SITES shows two sites, each summed over the slices. SECTORS shows the `sector_point` kernel.
+        """
         return (SITES,)
 
     def plane(self, sites: tuple[int, int]) -> Plane:
-        """That of two sites, or the one that `SECTOR_PLANE` stands for."""
+        """That of two sites, or the one that `SECTOR_PLANE` stands for.
+
+        A model that offers SECTORS gives those axes itself, and can leave the sites to `super()`.
+        """
         return site_plane("x", sites, self.width, self.n_slices)
 
     @property
     def portrait(self) -> Portrait | None:
+        """For angles: a picture of the whole field, beside the history of its sector Q."""
         return None
 
     @property
     def latex(self) -> str | None:
-        """The action, typeset."""
+        """The action, typeset: what follows "S =" on the page."""
         return None
 
     @property
     def slider(self) -> Slider | None:
+        """The page's third slider. It is logarithmic if its span lies above 0."""
         return None
 
 
@@ -144,14 +157,17 @@ class Studies(Core):
 
     @property
     def gaussian(self) -> GaussianPart | None:
+        """Without it, the harmonic integrator is refused."""
         return None
 
     @property
     def size(self) -> Size | None:
+        """What `scaling` varies. That also needs a radial update or a `continuum`."""
         return None
 
     @property
     def continuum(self) -> Continuum | None:
+        """For `scaling` and the page. It needs `size`, and follows the first sector observable."""
         return None
 
     @property
