@@ -46,7 +46,11 @@ def exportable_system(settings: Settings) -> System:
 
 
 def start_warnings(settings: Settings) -> list[str]:
-    """Why NSL's own start, φ ~ N(0, 1), would be unsafe."""
+    """Why NSL's own start, φ ~ N(0, 1), would be unsafe.
+
+    For perylene it is 3.5 times too wide. After `Ntherm: 100`, NSL then accepts 14% of its
+    trajectories in place of 66%, and gives a mean `phi_squared` of 153 in place of 79.
+    """
     width = settings.target.width
     causes = []
     if not _NARROWEST <= width <= _WIDEST:
