@@ -182,7 +182,7 @@ class Toy(Target):
 
     @property
     def size(self) -> Size:
-        """The cheapest sizes at which the power laws have set in: see docs/paper.md."""
+        """The cheapest sizes at which the power laws have set in: see docs/evidence.md."""
         return Size(DIM, [16, 20, 24])
 
     @property

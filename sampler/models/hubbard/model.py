@@ -241,7 +241,7 @@ class Hubbard(Target):
 
     @property
     def size(self) -> Size:
-        """The cheapest sizes at which the power laws have set in: see docs/paper.md."""
+        """The cheapest sizes at which the power laws have set in: see docs/evidence.md."""
         n_t = self.system.n_t
         if n_t <= 40:  # As far as the paper's small lattices go.
             return Size(N_T, [8, 16, 24])

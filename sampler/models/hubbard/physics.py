@@ -4,7 +4,7 @@ The weight is f², and the Green function G_t = (M⁻¹)_tt has a pole 1/f at ea
 theorem multiplies the Green functions of both species, so its estimators go like 1/f², and their
 variance is infinite (Shi and Zhang, Phys. Rev. E 93, 033303). Those here go like 1/f. Wherever
 both species meet, they integrate by parts, and so need only the force of the determinant,
-F_tx = ∂S/∂φ_tx − φ_tx/(UΔ). docs/observables.md has the formulas.
+F_tx = ∂S/∂φ_tx − φ_tx/(UΔ). docs/method.md has the formulas.
 """
 
 import functools
