@@ -1,6 +1,5 @@
 """The words and numbers of one screen agree with each other."""
 
-import dataclasses
 import math
 import re
 from types import SimpleNamespace
@@ -8,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from app.page.explore.readouts import readout
+from app.page.jobs.handing import describe_handing
 from app.page.saving import describe_captions
 from app.page.settings.wording import differences, spelt_out
 from app.page.sidebar.controls import describe_setup
@@ -114,12 +114,27 @@ def test_a_heading_says_how_its_side_differs(query, captions):
 
 
 def test_any_setting_can_differ():
-    setup = linked("n_md=12")
-    sides = setup.sides[0].but(n_md=3, trajectory_length=2.0), setup.sides[1]
-    words = [spelt_out(own) for own in differences(sides)]
+    setup = linked("n_md=12&left_n_md=3&left_trajectory_length=2")
+    words = [spelt_out(own) for own in differences(setup.sides)]
     assert words == [["N_MD = 3", "length T = 2"], ["N_MD = 12", "length T = 1"]]
-    assert "N_MD" in describe_captions(setup)["model"]
-    assert "N_MD" not in describe_captions(dataclasses.replace(setup, sides=sides))["model"]
+    assert "N_MD" in describe_captions(linked("n_md=12"))["model"]
+    assert "N_MD" not in describe_captions(setup)["model"]
+
+
+def test_the_left_side_follows_the_right_in_all_that_is_not_its_own():
+    setup = linked("left_n_md=3").changed({"n_md": 20, "trajectory_length": 2})
+    assert [(side.n_md, side.trajectory_length) for side in setup.sides] == [(3, 2), (20, 2)]
+    assert setup.changed({"left_n_md": None}).sides[0].n_md == 20
+    assert "right side's settings" in describe_handing(setup, None)["run"]
+
+
+def test_n_md_passes_only_to_an_integrator_that_takes_as_many_steps():
+    def left_n_md(query):
+        return linked(f"model=two-site&{query}").sides[0].n_md
+
+    assert left_n_md("n_md=77&left_integrator=halving") == 77
+    assert left_n_md("n_md=77&left_integrator=harmonic") == left_n_md("integrator=harmonic") != 77
+    assert left_n_md("integrator=harmonic&n_md=3&left_integrator=leapfrog") == left_n_md("") != 3
 
 
 @pytest.mark.parametrize("model", MODELS)

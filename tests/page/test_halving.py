@@ -36,10 +36,11 @@ def test_a_link_without_an_integrator_gets_the_default_and_a_new_one_names_it(qu
     assert f"integrator={usual}" in write_query(linked(query))
 
 
-def test_the_left_integrator_stays_in_a_link_until_one_is_chosen_for_both():
+def test_the_left_integrator_stays_in_a_link_until_its_menu_is_emptied():
     setup = linked(write_query(linked("preset=banana")))
     assert [side.integrator for side in setup.sides] == ["leapfrog", "halving"]
-    assert setup.changed({"integrator": "harmonic"}).sides[0].integrator == "harmonic"
+    assert setup.changed({"integrator": "harmonic"}).sides[0].integrator == "leapfrog"
+    assert setup.changed({"left_integrator": None}).sides[0].integrator == "halving"
 
 
 def test_a_step_says_how_it_was_halved_and_why_it_had_no_chance():

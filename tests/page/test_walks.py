@@ -21,6 +21,8 @@ TYPED = {
     "length": ["2", "6", ""],
     "fixed_ratio": [True, False],
     "n_md": ["5", "12", ""],
+    "left_n_md": ["2", ""],
+    "left_trajectory_length": ["2", ""],
     "sigma_r": ["0", "0.4", ""],
     "left_sigma_r": ["0", "0.7", ""],
     "heat": ["1", "1e3", ""],

@@ -69,6 +69,8 @@ class PageValues(TypedDict):
     left: str
     left_sigma_r: NotRequired[float]
     left_heat: NotRequired[float]
+    left_n_md: NotRequired[int]
+    left_trajectory_length: NotRequired[float]
     left_integrator: NotRequired[str]
     site_x: int
     site_y: int

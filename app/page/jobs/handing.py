@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from app.page.jobs.fitting import difference
 from app.page.jobs.jobs import Job, in_words
+from app.page.settings.options import OF_TRAJECTORIES
 from app.page.settings.setup import Setup
 from sampler import tables
 from sampler.frontend import InputError, Result, Settings, exportable_system, tuning_warnings
@@ -25,6 +26,12 @@ def _values(settings: Settings) -> str:
     return in_words({"update": settings.update_name, "n_md": settings.n_md, **parameters})
 
 
+def _whose_settings(setup: Setup) -> str:
+    """Files and jobs never take what the left side has of its own."""
+    has_own = any(f"left_{name}" in setup.page for name in OF_TRAJECTORIES)
+    return f"the {'right side' if has_own else 'page'}'s settings: {_values(setup.settings)}"
+
+
 def _if_it_fits(tuning: Job | None, setup: Setup) -> Job | None:
     if tuning and not difference("tune", tuning.setup.settings, setup.settings):
         return tuning
@@ -39,7 +46,7 @@ def _is_row(settings: Settings, tuned: Result, row: Result) -> bool:
 
 def for_ergoscope(setup: Setup, tuning: Job | None) -> Handed:
     """The page's settings. Where they are a row of the tuning, they take its warnings along."""
-    sentence = f"Run and the run file take the page's settings: {_values(setup.settings)}."
+    sentence = f"Run and the run file take {_whose_settings(setup)}."
     tuning = _if_it_fits(tuning, setup)
     if tuning is None or tuning.result is None:
         return Handed(setup, [], sentence)
@@ -59,7 +66,7 @@ def for_nsl(setup: Setup, tuning: Job | None) -> Handed:
     radial = [number for number, row in enumerate(rows) if row["update"] == "radial"]
     if not (tuning and tuning.result and radial and setup.settings.target.system):
         exportable_system(setup.settings)
-        return Handed(setup, [], f"NSL gets the page's settings: {_values(setup.settings)}.")
+        return Handed(setup, [], f"NSL gets {_whose_settings(setup)}.")
     tuned = setup.changed(tuning.findings(radial[0]))
     if _tuned_part(setup.settings) == _tuned_part(tuning.setup.settings):
         setup = tuned

@@ -7,7 +7,7 @@ from typing import Any
 from app.page.settings.shown import HIDE, LOWER_PANELS, SHOW
 from sampler.frontend import MAX_SITES, SECTORS, SITES, InputError
 from sampler.schema.kinds import Choice, Field, Number, Role, Switch
-from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC, names_with
+from sampler.schema.table import FIELDS, PLAIN_HMC, names_with
 
 PACES = {text: float(text) for text in ("2", "5", "20", "100", "500", "2000", "10000", "100000")}
 PACES["full"] = math.inf
@@ -18,6 +18,9 @@ OPENING_SEED = 3
 AXES = {SITES: "Two sites' Φ", SECTORS: "Sectors"}
 
 VIEW = Choice("view", "View", "The plots beside a lesson.", ("explore", "correlators"))
+
+# The left side shares these with the right, unless it is given its own, as in `left_n_md`.
+OF_TRAJECTORIES = "n_md", "trajectory_length", "integrator"
 
 _MOST_EXPERIMENTS = 1000
 _LATEST_STOP = 10**9
@@ -48,13 +51,7 @@ _PAGE_FIELDS = [
     ),
     _Point("placed", "Clicked start", "The field from which both chains start."),
     Field("left", "Left side", "The update that goes with HMC on the left."),
-    Choice(
-        "left_integrator",
-        "Left integrator",
-        "The left side's own integrator, to compare it with that on the right.",
-        (LEAPFROG, HALVING),
-    ),
-    *map(_for_the_left, names_with(Role.UPDATE)),
+    *map(_for_the_left, (*OF_TRAJECTORIES, *names_with(Role.UPDATE))),
     Number("site_x", "Across", "The site plotted from left to right.", 0, 10 * MAX_SITES, True),
     Number("site_y", "Up", "The site plotted from bottom to top.", 0, 10 * MAX_SITES, True),
     Choice(

@@ -8,7 +8,7 @@ from typing import Any
 from app.page.explore.formulas import ACTION
 from app.page.explore.physics import PHYSICS, numbers_of
 from app.page.settings.continuum import following_size, keeping_the_ratio
-from app.page.settings.options import PAGE_DEFAULTS, PAGE_FIELDS
+from app.page.settings.options import OF_TRAJECTORIES, PAGE_DEFAULTS, PAGE_FIELDS
 from sampler.frontend import (
     SECTOR_PLANE,
     SECTORS,
@@ -24,7 +24,6 @@ from sampler.schema.catalogue import DEFAULT_MODEL, model_chosen_by
 from sampler.schema.kinds import Number, Role
 from sampler.schema.table import (
     FIELDS,
-    HARMONIC,
     PLAIN_HMC,
     names_of_the_model,
     names_with,
@@ -56,7 +55,6 @@ _KEPT_WITH_NEW_MODEL = (
 _ENDED_BY = {
     "jacobian": {"model", "lattice", "update", "tab"},
     "placed": {"start", ACTION},
-    "left_integrator": {"integrator"},
     "show": {"tab"},
     "hide": {"tab"},
 }
@@ -141,10 +139,18 @@ def _left_side(right: Settings, given: Mapping[str, Any], update: str) -> Settin
     return right.with_jump(other.written_jump)
 
 
-def _left_integrator(right: Settings, page: Mapping[str, Any]) -> str:
-    if "left_integrator" in page and right.integrator == HARMONIC:
-        raise InputError("left_integrator cannot go with harmonic, which takes another N_MD")
-    return page.get("left_integrator", right.integrator)
+def _left_trajectories(right: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The right side's N_MD does not pass to an integrator that usually takes another."""
+    own = {name: given[f"left_{name}"] for name in OF_TRAJECTORIES if f"left_{name}" in given}
+    if not own:
+        return {}
+    values = _of_the_library(given)
+    integrators = right.integrator, own.get("integrator", right.integrator)
+    usual = {resolve(values | {"n_md": None, "integrator": name}).n_md for name in integrators}
+    if len(usual) > 1:
+        values["n_md"] = None
+    left = resolve(values | own)
+    return {name: getattr(left, name) for name in OF_TRAJECTORIES}
 
 
 def _without_jacobian(side: Settings) -> Settings:
@@ -205,7 +211,7 @@ class Setup:
         page = _page_values(settings.target, given)
         right = _right_side(settings, given)
         left = _left_side(right, given, page["left"])
-        left = left.but(integrator=_left_integrator(right, page))
+        left = left.but(**_left_trajectories(right, given))
         if not page["jacobian"]:
             right = _without_jacobian(right)
         return cls(given, settings, page, (left, right))

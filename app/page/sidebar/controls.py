@@ -6,7 +6,14 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from app.page.connection.messages import Control, ControlLook, Drawing, PageValues, SetupView
+from app.page.connection.messages import (
+    Control,
+    ControlLook,
+    Drawing,
+    Options,
+    PageValues,
+    SetupView,
+)
 from app.page.explore.formulas import ACTION, describe_formula
 from app.page.explore.physics import numbers_of
 from app.page.learn.lessons import hidden_parts
@@ -21,7 +28,7 @@ from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice, Number
-from sampler.schema.table import FIELDS, HALVING, HARMONIC, LEAPFROG, PLAIN_HMC
+from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC
 from sampler.tables.formatting import update_title
 
 _MAX_DRAWN_BONDS = 3000
@@ -145,11 +152,29 @@ def _methods(setup: Setup) -> dict[str, Control]:
         menu["caption"] = ", ".join(spelt_out(own))
         menu["note"] = side.written_update.meaning if side.jump else ""
     controls["update"]["help"] = "The update that goes with HMC on the right."
-    if right.integrator != HARMONIC:
-        controls["left_integrator"] = _control("left_integrator", left.integrator)
     name = _left_parameter_name(setup)
     if name and _parameter_name(right):  # Otherwise the first slider sets it.
         controls["left_parameter"] = _control(name, left.written_jump.parameter, sets=name)
+    return controls
+
+
+def _left_trajectories(setup: Setup, integrators: Options) -> dict[str, Control]:
+    """While one of these is empty, the left side goes along with the right."""
+    left, page = setup.sides[0], setup.page
+    controls = {
+        name: _control(name, page.get(name), placeholder=f"{value:.5g}")
+        for name, value in [
+            ("left_n_md", left.n_md),
+            ("left_trajectory_length", left.trajectory_length),
+        ]
+    }
+    options = {"": "as on the right", **dict(integrators)}
+    integrator = page.get("left_integrator", "")
+    controls["left_integrator"] = _control(
+        "left_integrator", integrator, options, "Left integrator"
+    )
+    for control in controls.values():
+        control["help"] = f"For the left side alone, to compare two settings. {control['help']}"
     return controls
 
 
@@ -194,6 +219,7 @@ def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
     if setup.settings.target.gaussian is None:
         options = {name: name for name in (LEAPFROG, HALVING)}
         controls["integrator"] = _control("integrator", right["integrator"], options=options)
+    controls |= _left_trajectories(setup, controls["integrator"]["options"] or [])
     length = setup.settings.trajectory_length
     controls["trajectory_length"] = _control(
         "trajectory_length",

@@ -91,6 +91,8 @@ export interface PageValues {
   left: string
   left_sigma_r?: number
   left_heat?: number
+  left_n_md?: number
+  left_trajectory_length?: number
   left_integrator?: string
   site_x: number
   site_y: number
