@@ -10,6 +10,7 @@ from app.page.learn.lessons import describe_lessons
 from app.page.mathml import math_font
 from app.page.room import ROOM, qr_code
 from app.page.settings.setup import Setup
+from app.page.settings.shown import JUDGEMENTS
 from app.page.sidebar.controls import LATTICE_MENU, describe_setup
 from app.page.sidebar.presets import describe_presets
 from app.plots.live import GROUPS, live_document
@@ -28,6 +29,7 @@ def _menus() -> Menus:
         "lattices": LATTICE_MENU,
         "max_file_bytes": MAX_FILE_BYTES,
         "invitation": (ROOM.address, qr_code(ROOM.address)) if ROOM.address else None,
+        "judgements": list(JUDGEMENTS.items()),
         "palette": PALETTE,
     }
 
@@ -61,7 +63,7 @@ class Replies:
             reply["glossary"] = glossary()
         if self._is_new("setup", setup):
             reply["setup"] = describe_setup(setup, own_model)
-            if reply["setup"]["hidden"] != self._hidden:  # The browser drops what is hidden.
+            if reply["setup"]["hidden"] != self._hidden:  # All that is drawn depends on it.
                 self._hidden = reply["setup"]["hidden"]
                 self._sent.pop("scene", None)
         if setup.page["tab"] == "learn" and self._is_new("lessons"):
@@ -98,7 +100,7 @@ class Replies:
             }
             if sampler.scene and self._is_new("scene", sampler.scene):
                 reply["scene"] = describe_scene(sampler.scene)
-                self._sides = SideFrames(), SideFrames()
+                self._sides = SideFrames(self._hidden), SideFrames(self._hidden)
             if not sampler.is_current:
                 return soon
             if not chains:

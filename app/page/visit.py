@@ -16,12 +16,13 @@ from app.page.explore.pictures import LANDSCAPE
 from app.page.jobs.complaints import Complaint, complaining_at
 from app.page.jobs.keeping import Claim
 from app.page.jobs.workbench import Workbench
-from app.page.learn.lessons import stop_in_new_tab
+from app.page.learn.lessons import hidden_parts, stop_in_new_tab
 from app.page.replies import IDLE_MS, Replies
 from app.page.room import ROOM
 from app.page.saving import correlators_csv
 from app.page.settings.options import PACES
 from app.page.settings.setup import Setup
+from app.page.settings.shown import ANSWER
 from app.page.sidebar.links import read_query
 from app.page.sidebar.presets import PRESETS
 from app.plots.live import GROUPS
@@ -185,6 +186,8 @@ class Visit:
         if changes.get("tab") == "learn" and page["tab"] != "learn" and "experiment" not in page:
             self._on_experiment(page.get("lesson", next(iter(ROOM.lessons))), 0)
             return
+        if "tab" in changes and ANSWER in hidden_parts(ROOM.lessons, page):
+            changes["hide"] = ANSWER  # Another tab shows all the other parts again.
         self._setup = self._setup.changed(stop_in_new_tab(ROOM.lessons, page, changes) | changes)
         self._reply.setdefault("notes", []).extend(self._setup.notes_after(changes))
 

@@ -3,6 +3,7 @@
 import { createCheckTab } from "./jobs/check.js"
 import { Connection } from "./connection/connection.js"
 import { createControls } from "./sidebar/controls.js"
+import { createDiagnosis } from "./explore/diagnosis.js"
 import { all, element } from "./frame/dom.js"
 import { createFiles } from "./connection/files.js"
 import { installMathFont } from "./frame/font.js"
@@ -70,6 +71,7 @@ export function render({ model, el }, markup) {
   const presenting = new Presenting(page, connection)
   const parts = [
     createLessonFrame(page),
+    createDiagnosis(page, connection),
     createPresetMenu(page, connection),
     createTuneTab(page, connection),
     createCheckTab(page, connection),

@@ -43,6 +43,7 @@ class Menus(TypedDict):
     lattices: list[tuple[str, str, str]]
     max_file_bytes: int
     invitation: tuple[str, str] | None  # A classroom's address, and its QR code.
+    judgements: Options  # What a student can say of a side whose verdict is hidden.
     palette: dict[str, str]  # The plots' colours, for a saved picture's legend.
 
 
@@ -90,6 +91,7 @@ class PageValues(TypedDict):
     placed: NotRequired[str]
     show: NotRequired[str]
     hide: NotRequired[str]
+    judged: NotRequired[str]  # The student's verdicts on both sides, with a comma between them.
     fixed_ratio: NotRequired[float]
 
 
@@ -168,6 +170,7 @@ class LessonView(TypedDict):
     question_html: str
     labels_html: list[str]
     has_button: list[bool]  # For each experiment. The others are reached by links in the text.
+    solutions_html: list[str | None]  # None for an experiment that does not hide the answer.
     html: str
     prediction: PredictionView | None
     switches_jacobian: bool

@@ -13,15 +13,14 @@ _NO_CURE = (
 _INCURABLE = {exhibit.action for exhibit in GALLERY.values() if exhibit.cure is None}
 
 
-def describe_formula(target: Target) -> FormulaView | None:
+def describe_formula(target: Target, may_judge: bool = True) -> FormulaView | None:
     if target.latex is None:
         return None
     text = target.settings.get(ACTION)
-    return {
-        "text": text,
-        "html": render_latex(f"S = {target.latex}"),
-        "remark": _NO_CURE if text in _INCURABLE else " ".join(target.caveats if text else ()),
-    }
+    remark = " ".join(target.caveats if text else ())
+    if may_judge and text in _INCURABLE:
+        remark = _NO_CURE
+    return {"text": text, "html": render_latex(f"S = {target.latex}"), "remark": remark}
 
 
 def describe_mistake(text: str, error: InputError) -> Mistake:

@@ -3,6 +3,7 @@
 import functools
 import math
 import operator
+from collections.abc import Collection
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def describe_scene(scene: Scene) -> SceneView:
     }
 
 
-def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame) -> None:
+def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame, shows_exact: bool) -> None:
     if "running" in groups:
         frame["running"] = packed(chain.running_estimates())
     if "correlograms" in groups:
@@ -113,13 +114,16 @@ def _add_curves(chain: WatchedChain, groups: list[str], frame: Frame) -> None:
         }
     if "correlators" in groups and "correlators" in chain.summary:
         (level,) = chain.summary.correlators
-        frame["correlator"] = [packed(level[key]) for key in ("mean", "error", "exact")]
+        exact = level["exact"] if shows_exact else np.full(len(level["mean"]), np.nan)
+        frame["correlator"] = [packed(values) for values in (level["mean"], level["error"], exact)]
 
 
 class SideFrames:
     """Remembers what the browser has, so that each point and each analysis is drawn once."""
 
-    def __init__(self) -> None:
+    def __init__(self, hidden: Collection[str] = ()) -> None:
+        self._shows_verdict = "verdict" not in hidden
+        self._shows_exact = "exact" not in hidden
         self._cloud: Cloud | None = None
         self._seen = 0, 0, 0
         self._readout: Frame | None = None
@@ -136,14 +140,14 @@ class SideFrames:
             frame = self._readout.copy()
             frame["rows"] = frame["rows"] | counts
         else:
-            self._readout = readout(chain, other)
+            self._readout = readout(chain, other, self._shows_verdict)
             self._analyses = analyses
             self._groups = groups
             frame = self._readout.copy()
             del self._readout["checks"], self._readout["advice"]
-            _add_curves(chain, groups, frame)
+            _add_curves(chain, groups, frame, self._shows_exact)
             if PHYSICS in groups:
-                frame["physics"] = physics_rows(chain, other)
+                frame["physics"] = physics_rows(chain, other, self._shows_exact)
         if "planes" in groups:
             frame["plane"] = self._plane(chain)
         self._pictures.add(chain, groups, frame)

@@ -55,8 +55,12 @@ def _row(name: str, symbol: str, own: Result, other: Result) -> PhysicsRow:
     return row
 
 
-def physics_rows(chain: WatchedChain, other: WatchedChain) -> list[PhysicsRow]:
+def physics_rows(
+    chain: WatchedChain, other: WatchedChain, shows_exact: bool = True
+) -> list[PhysicsRow]:
     own, others = chain.summary.observables, other.summary.observables
+    if not shows_exact:
+        own = {name: Result(entry, exact=None) for name, entry in own.items()}
     return [
         _row(name, symbol, own[name], others[name])
         for numbers in numbers_of(chain.settings.target)

@@ -110,11 +110,15 @@ def _cure(update: str | None, settings: Settings) -> tuple[str, str] | None:
     return update, f"Try {update_title(update).removeprefix('HMC + ')}"
 
 
-def readout(chain: WatchedChain, other: WatchedChain) -> Frame:
+def readout(chain: WatchedChain, other: WatchedChain, shows_verdict: bool = True) -> Frame:
+    """Without its verdict, a chain also goes without every warning that follows from that."""
     settings = chain.settings
     symbol = observable_symbol(settings)
     summary = chain.summary_beside(other)
     title = "Wrong on purpose" if settings.omits_jacobian else VERDICT_TITLES[summary.verdict]
+    if not shows_verdict:
+        summary = Result(summary, verdict="", reason="", checks=[], advice=[], better_update=None)
+        title = ""
     entry = summary.observables[settings.observable]
     doubtful = is_misleading(summary.verdict)
     speed = summary.samples_per_cpu_second[settings.observable]

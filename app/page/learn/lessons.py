@@ -16,7 +16,14 @@ from app.page.learn.lesson_text import place_of, render_text
 from app.page.markup import plain_heading, render_heading, render_inline
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
-from app.page.settings.shown import CONTROLS, PARTS, shown_after
+from app.page.settings.shown import (
+    ANSWER,
+    CONTROLS,
+    OF_THE_ANSWER,
+    PARTS,
+    hides_the_answer,
+    shown_after,
+)
 from sampler.frontend import (
     FIRST_VERSION,
     LESSONS,
@@ -46,6 +53,7 @@ class Experiment(NamedTuple):
     name: str  # By which links and the prediction refer to it. It may be empty.
     has_button: bool
     shown: frozenset[str]  # The parts of the page.
+    solution: str | None  # As HTML, perhaps empty. None unless it hides the answer.
 
 
 class Lesson(NamedTuple):
@@ -78,7 +86,15 @@ def _shown_by(head: dict[str, Any]) -> frozenset[str]:
     return shown
 
 
-def _experiment(table: Any, version: int, shown_by_lesson: frozenset[str]) -> Experiment:
+def _solution(table: dict[str, Any], head: dict[str, Any]) -> str | None:
+    if hides_the_answer(table) or hides_the_answer(head):
+        return render_inline(_text(table, "solution"))
+    if "solution" in table:
+        raise InputError(f'a solution is shown only by an experiment with hide = ["{ANSWER}"]')
+    return None
+
+
+def _experiment(table: Any, version: int, head: dict[str, Any]) -> Experiment:
     if not isinstance(table, dict):
         raise InputError("each experiment is a table that begins with [[experiment]]")
     label = Field("label", "", "").parse(table.pop("label", "Set up the experiment"))
@@ -92,20 +108,22 @@ def _experiment(table: Any, version: int, shown_by_lesson: frozenset[str]) -> Ex
             raise InputError("a lesson's lattice must be a name or a table, not a path")
         with collected_notes():  # Those on a lattice are no news to the lesson's author.
             table["lattice"] = named_lattice(table["lattice"])
-    shown = shown_after(table, shown_by_lesson)
-    table = {key: value for key, value in table.items() if key not in ("show", "hide")}
+    shown = shown_after(table, _shown_by(head))
+    solution = _solution(table, head)
+    table = {key: value for key, value in table.items() if key not in ("show", "hide", "solution")}
     table = LESSONS.with_former_defaults(table, version, by_hand=True)
     with collected_notes():
         Setup.of(table)
-    return Experiment(label, view, {"seed": OPENING_SEED} | table, name, has_button, shown)
+    values = {"seed": OPENING_SEED} | table
+    return Experiment(label, view, values, name, has_button, shown, solution)
 
 
-def _experiments(tables: Any, version: int, shown: frozenset[str]) -> list[Experiment]:
+def _experiments(tables: Any, version: int, head: dict[str, Any]) -> list[Experiment]:
     if not isinstance(tables, list):
         tables = [tables]
     if not tables:
         raise InputError("a lesson needs at least one [[experiment]]")
-    experiments = [_experiment(table, version, shown) for table in tables]
+    experiments = [_experiment(table, version, head) for table in tables]
     names = [each.name for each in experiments if each.name]
     for name in names:
         if names.count(name) > 1:
@@ -167,7 +185,7 @@ def _lesson(content: bytes, folder: Path, lesson_names: Collection[str]) -> Less
     version = LESSONS.version_of(head.get("format_version", FIRST_VERSION))
     is_illustrated = has_figures_and_predictions(version)
     check_keys(head, (*_REQUIRED_KEYS, *_OTHER_KEYS), required=_REQUIRED_KEYS)
-    experiments = _experiments(head["experiment"], version, _shown_by(head))
+    experiments = _experiments(head["experiment"], version, head)
     names = [each.name for each in experiments]
 
     def render(markdown: str) -> str:
@@ -226,12 +244,21 @@ def stop_in_new_tab(
 
 
 def hidden_parts(lessons: dict[str, Lesson], page: Mapping[str, Any]) -> list[str]:
-    """An experiment has its say only in the Learn tab, and a link has the last word."""
-    shown = frozenset(PARTS)
+    """An experiment has its say only in the Learn tab, and a link has the last word.
+
+    A hidden answer is listed with all of its parts, until the student has judged the chains.
+    """
+    shown, is_exercise = frozenset(PARTS), hides_the_answer(page)
     if page["tab"] == "learn":
-        shown = _open_experiment(lessons, page).shown
-    shown = shown_after(page, shown)
-    return [part for part in PARTS if part not in shown]
+        experiment = _open_experiment(lessons, page)
+        shown = experiment.shown
+        is_exercise = is_exercise or experiment.solution is not None
+    hidden = set(PARTS) - shown_after(page, shown)
+    if is_exercise and "judged" in page:
+        hidden -= OF_THE_ANSWER
+    elif is_exercise:
+        hidden |= {ANSWER, *OF_THE_ANSWER}
+    return [part for part in (*PARTS, ANSWER) if part in hidden]
 
 
 def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
@@ -246,6 +273,7 @@ def describe_lessons(lessons: dict[str, Lesson]) -> list[LessonView]:
             "question_html": render_heading(lesson.question),
             "labels_html": [render_heading(each.label) for each in lesson.experiments],
             "has_button": [each.has_button for each in lesson.experiments],
+            "solutions_html": [each.solution for each in lesson.experiments],
             "html": lesson.html,
             "prediction": lesson.prediction,
             "switches_jacobian": any("jacobian" in each.values for each in lesson.experiments),

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import Any
 
-from app.page.settings.shown import HIDE, LOWER_PANELS, SHOW
+from app.page.settings.shown import HIDE, JUDGED, LOWER_PANELS, SHOW
 from sampler.frontend import MAX_SITES, SECTORS, SITES, InputError
 from sampler.schema.kinds import Choice, Field, Number, Role, Switch
 from sampler.schema.table import FIELDS, PLAIN_HMC, names_with
@@ -83,6 +83,7 @@ _PAGE_FIELDS = [
     VIEW,
     SHOW,
     HIDE,
+    JUDGED,
 ]
 PAGE_FIELDS = {field.name: field for field in _PAGE_FIELDS}
 PAGE_DEFAULTS = {

@@ -51,12 +51,18 @@ _KEPT_WITH_NEW_MODEL = (
     "hide",
     *PAGE_DEFAULTS,
 )
+_OF_THE_CHAINS = {
+    *(FIELDS.keys() - {"observable", "energy"}),
+    *(name for name in PAGE_FIELDS if name.startswith("left")),
+    *("fixed_ratio", "placed", "jacobian"),
+}
 # Choices that are made for the moment, each with the settings whose change ends it.
 _ENDED_BY = {
     "jacobian": {"model", "lattice", "update", "tab"},
     "placed": {"start", ACTION},
     "show": {"tab"},
     "hide": {"tab"},
+    "judged": _OF_THE_CHAINS,
 }
 # Each side's menu, and what comes before the name of its update's parameter.
 _MENUS = {"left": "left_", "update": ""}

@@ -22,6 +22,7 @@ from app.page.saving import describe_captions
 from app.page.settings.continuum import switch_label
 from app.page.settings.options import AXES, PACES, PAGE_FIELDS
 from app.page.settings.setup import Setup
+from app.page.settings.shown import ANSWER
 from app.page.settings.wording import differences, spelt_out
 from app.page.sidebar.links import fits_a_link, write_query
 from app.page.sidebar.presets import PRESETS
@@ -293,16 +294,18 @@ def _matching_experiment(setup: Setup) -> int | None:
 
 def describe_setup(setup: Setup, own_model: str | None) -> SetupView:
     target = setup.settings.target
+    hidden = hidden_parts(ROOM.lessons, setup.page)
+    is_exercise = ANSWER in hidden  # A preset's title, such as "frozen", would give it away.
     return {
         "query": write_query(setup),
         "page": cast(PageValues, dict(setup.page)),
         "view": setup.page.get("view", "explore"),
-        "preset": _matching_preset(setup),
+        "preset": "" if is_exercise else _matching_preset(setup),
         "experiment": _matching_experiment(setup),
-        "hidden": hidden_parts(ROOM.lessons, setup.page),
+        "hidden": hidden,
         "controls": _controls(setup, own_model),
         "lattice": _drawing(setup),
-        "formula": describe_formula(target),
+        "formula": describe_formula(target, may_judge=not is_exercise),
         "clickable": setup.is_clickable,
         "has_sectors": target.sectors is not None,
         "has_portrait": target.portrait is not None,

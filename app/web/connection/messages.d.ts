@@ -67,6 +67,7 @@ export interface Menus {
   lattices: [string, string, string][]
   max_file_bytes: number
   invitation: [string, string] | null
+  judgements: Options
   palette: Record<string, string>
 }
 
@@ -112,6 +113,7 @@ export interface PageValues {
   placed?: string
   show?: string
   hide?: string
+  judged?: string
   fixed_ratio?: number
 }
 
@@ -187,6 +189,7 @@ export interface LessonView {
   question_html: string
   labels_html: string[]
   has_button: boolean[]
+  solutions_html: (string | null)[]
   html: string
   prediction: PredictionView | null
   switches_jacobian: boolean

@@ -1,7 +1,15 @@
 // The sentence that tells a newcomer what the plots show.
 
-/** @param {string} view @param {boolean} isExact Whether the exact answer is drawn too. */
-export function introduction(view, isExact) {
+/**
+ * @param {string} view
+ * @param {boolean} isExact Whether the exact answer is drawn too.
+ * @param {boolean} isExercise Whether the answer is hidden.
+ */
+export function introduction(view, isExact, isExercise) {
+  if (isExercise) {
+    return "The answer is hidden. Judge each chain from its history, its τ_int and its probes, " +
+      "and then press Reveal."
+  }
   const chains = "Two chains of Hybrid Monte Carlo (HMC)"
   if (view === "correlators") {
     const test = isExact ? "a healthy chain meets the exact curve" : "two healthy chains agree"

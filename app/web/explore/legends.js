@@ -56,9 +56,10 @@ export function passingKeys(marksFailures, moves) {
   return keys
 }
 
-/** @param {string[]} methods @param {boolean} isExact */
-export function correlatorKeys(methods, isExact) {
+/** @param {string[]} methods @param {boolean} isExact @param {boolean} hidesExact */
+export function correlatorKeys(methods, isExact, hidesExact) {
   const keys = methods.map((method, side) => key(side ? "dot" : "square", method, `side${side}`))
+  if (hidesExact) return keys
   return [
     ...keys,
     isExact

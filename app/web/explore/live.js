@@ -173,7 +173,12 @@ export class LiveView {
 
   #introduction() {
     const isExact = this.view === "correlators" ? this.hasExactCorrelator : this.scene?.exact
-    return introduction(this.view, Boolean(isExact))
+    return introduction(this.view, Boolean(isExact), this.hides("answer"))
+  }
+
+  /** @param {string} part */
+  hides(part) {
+    return Boolean(this.setup?.hidden.includes(part))
   }
 
   #showLegends() {
@@ -284,7 +289,9 @@ export class LiveView {
     if (portrait) this.#showPortraits(sides)
     if (sides[0].history) this.#showHistories(sides)
     if (sides[0].landscapes) this.#showLandscapes(sides)
-    if (sides[0].physics) showPhysics(one(page, "#physics table"), sides, this.methods)
+    if (sides[0].physics) {
+      showPhysics(one(page, "#physics table"), sides, this.methods, this.hides("exact"))
+    }
     if (running !== undefined) showRunning(plots.running, sides)
     if (correlogram) {
       showCorrelograms(plots.correlograms, sides, all(this.page, "[data-panel=correlograms] h3"))
@@ -317,7 +324,7 @@ export class LiveView {
    * @param {boolean} stepping
    */
   #followStepping(stepping) {
-    if (this.setup?.hidden.includes("steps")) return
+    if (this.hides("steps")) return
     const stays = STAYING_PANELS.includes(this.below)
     if (stepping && !this.stepping && !stays) {
       this.#chooseBelow("steps")
@@ -370,7 +377,7 @@ export class LiveView {
     this.hasExactCorrelator = isExact
     setText(one(this.page, "#intro p"), this.#introduction())
     one(this.page, "#correlator-legend").replaceChildren(
-      ...correlatorKeys(this.methods, isExact).map(keyElement),
+      ...correlatorKeys(this.methods, isExact, this.hides("exact")).map(keyElement),
     )
     const title = isExact
       ? "Difference from the exact value"

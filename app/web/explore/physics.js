@@ -51,8 +51,14 @@ function errorBars(pair) {
   return drawing
 }
 
-/** @param {Frame[]} sides @param {string[]} methods @param {boolean} isExact */
-function heads(sides, methods, isExact) {
+/**
+ * @param {Frame[]} sides
+ * @param {string[]} methods
+ * @param {boolean} isExact
+ * @param {boolean} hidesExact
+ */
+function heads(sides, methods, isExact, hidesExact) {
+  const whyNotExact = hidesExact ? "Exact values are hidden" : "No exact value is known"
   const chains = sides.map((frame, side) => {
     const { className, words } = trustIn(frame)
     const swatch = element("i", { className: "swatch" })
@@ -66,13 +72,18 @@ function heads(sides, methods, isExact) {
     ...chains,
     isExact
       ? element("th", {}, "Exact")
-      : element("th", {}, "Right − left", element("small", {}, "No exact value is known")),
+      : element("th", {}, "Right − left", element("small", {}, whyNotExact)),
     element("th", {}, "Error bars", element("small", {}, isExact ? "Dashed: exact" : "")),
   )
 }
 
-/** @param {HTMLElement} table @param {Frame[]} sides @param {string[]} methods */
-export function showPhysics(table, sides, methods) {
+/**
+ * @param {HTMLElement} table
+ * @param {Frame[]} sides
+ * @param {string[]} methods
+ * @param {boolean} hidesExact
+ */
+export function showPhysics(table, sides, methods, hidesExact) {
   const [lefts, rights] = sides.map((frame) => frame.physics ?? [])
   const rows = lefts.map((left, index) => {
     const pair = [left, rights[index]]
@@ -90,7 +101,7 @@ export function showPhysics(table, sides, methods) {
   })
   const isExact = lefts.some(({ exact }) => exact !== null)
   table.replaceChildren(
-    element("thead", {}, heads(sides, methods, isExact)),
+    element("thead", {}, heads(sides, methods, isExact, hidesExact)),
     element("tbody", {}, ...rows),
   )
 }

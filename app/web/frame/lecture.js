@@ -6,7 +6,7 @@ import { element, typeset, typesetHtml } from "./dom.js"
 
 /**
  * @typedef {object} Slide
- * @property {"question" | "experiment" | "vote" | "answer" | "end"} kind
+ * @property {"question" | "experiment" | "solution" | "vote" | "answer" | "end"} kind
  * @property {LessonView} lesson
  * @property {number} experiment The one that runs meanwhile, in sight or not.
  */
@@ -26,6 +26,7 @@ function slidesOfLesson(lesson) {
     const isPredicted = index === lesson.prediction?.experiment
     if (isPredicted) slides.push(slide("vote", Math.max(index - 1, 0)))
     slides.push(slide("experiment", index))
+    if (lesson.solutions_html[index] !== null) slides.push(slide("solution", index))
     if (isPredicted) slides.push(slide("answer", index))
   }
   return slides
@@ -65,8 +66,11 @@ function ballot({ question, answers }, isAnswered) {
 }
 
 /** @param {Slide} slide @param {LessonView[]} lessons */
-export function wordsOf({ kind, lesson }, lessons) {
+export function wordsOf({ kind, lesson, experiment }, lessons) {
   if (kind === "experiment") return []
+  if (kind === "solution") {
+    return [element("p", { innerHTML: lesson.solutions_html[experiment] ?? "" })]
+  }
   if (kind === "end") return [element("h2", {}, "This is the end of the course.")]
   if (kind !== "question" && lesson.prediction) return ballot(lesson.prediction, kind === "answer")
   return [
@@ -93,8 +97,9 @@ function shrinkToFit(host, least) {
  */
 export function layOut(page, host, { kind, lesson, experiment }) {
   page.dataset.words = "none"
-  if (kind === "experiment") return
-  if (kind === "answer" || (kind === "vote" && experiment !== lesson.prediction?.experiment)) {
+  if (kind === "experiment" || (kind === "solution" && !lesson.solutions_html[experiment])) return
+  const tells = kind === "answer" || kind === "solution"
+  if (tells || (kind === "vote" && experiment !== lesson.prediction?.experiment)) {
     page.dataset.words = "under"
     if (shrinkToFit(host, LEAST_TYPE_UNDER_PLOTS)) return
   }

@@ -1,6 +1,7 @@
 // Presenting: the open plots in large type, and the keys that a lecturer uses.
 
 import { one } from "./dom.js"
+import { revealAnswer } from "../explore/diagnosis.js"
 import { caption, layOut, slidesOf, wordsOf } from "./lecture.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { LessonView, Reply, SetupView } from "../connection/messages.d.ts" */
@@ -49,9 +50,12 @@ export class Presenting {
     const isSame = slide.lesson === before.lesson && slide.experiment === before.experiment
     // An experiment may have run behind the words, and the room is to see it from its start.
     const isComingUp = slide.kind === "experiment" && direction > 0
-    if (isSame && !isComingUp) return
-    this.connection.send("experiment", slide.lesson.name, slide.experiment)
-    this.connection.send("set", { playing: true }) // A clicker has no key for that.
+    const hidesAgain = slide.kind === "experiment" && before.kind === "solution"
+    if (!isSame || isComingUp || hidesAgain) {
+      this.connection.send("experiment", slide.lesson.name, slide.experiment)
+      this.connection.send("set", { playing: true }) // A clicker has no key for that.
+    }
+    if (slide.kind === "solution") revealAnswer(this.page, this.connection)
   }
 
   /** @param {KeyboardEvent} event */
@@ -79,11 +83,12 @@ export class Presenting {
     if (!setup) return
     const wasOn = this.#isOn
     this.page.classList.toggle("presenting", setup.page.present && this.#showsChains)
-    if (this.connection.isAboutTo("experiment")) return
+    const isAboutToReveal = this.#slide?.kind === "solution" && this.connection.isAboutTo("set")
+    if (this.connection.isAboutTo("experiment") || isAboutToReveal) return
     const fitting = this.#slidesFor(setup)
     if (wasOn && this.#isOn && this.#slide && fitting.includes(this.#slide)) return
     // A lesson begins with its question, unless its first experiment has been changed already.
-    const kinds = setup.experiment === 0 ? ["question", "experiment"] : ["experiment"]
+    const kinds = ["experiment", "solution", ...(setup.experiment === 0 ? ["question"] : [])]
     this.#showSlide(fitting.find(({ kind }) => kinds.includes(kind)))
   }
 
@@ -91,9 +96,12 @@ export class Presenting {
   #slidesFor({ page }) {
     if (page.tab !== "learn") return []
     const name = page.lesson ?? this.#lessons[0]?.name
-    return this.#slides.filter(({ lesson, experiment }) =>
+    const slides = this.#slides.filter(({ lesson, experiment }) =>
       lesson.name === name && experiment === (page.experiment ?? 1) - 1
     )
+    const solution = slides.findIndex(({ kind }) => kind === "solution")
+    if (solution < 0) return slides
+    return page.judged ? slides.slice(solution) : slides.filter(({ kind }) => kind !== "solution")
   }
 
   /** @param {Slide | undefined} slide */

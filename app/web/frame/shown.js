@@ -1,5 +1,6 @@
 // What a lesson or a link leaves out. Hidden data is taken out of each reply before anything sees
 // it, so that plots, legends and saved pictures agree. shown.css gives its room to the rest.
+// The server has left out a hidden verdict, and what it works out from a hidden exact value.
 
 import { all } from "./dom.js"
 /** @import { Frame, Reply, SetupView } from "../connection/messages.d.ts" */
@@ -7,7 +8,6 @@ import { all } from "./dom.js"
 const SIDES = ["left", "right"]
 /** @type {Record<string, string>} The rows of numbers whose part has another name. */
 const PART_OF_ROW = { hmc: "acceptance", radial: "jumps", outside: "crossings" }
-const NO_VERDICT = { verdict: "", title: "", reason: "", cure: null, doubtful: false }
 /** @type {Record<string, string>} These leave no hole, so the plots keep their usual layout. */
 const CONTROLS = {
   parameter: "[data-slider=parameter]",
@@ -28,7 +28,6 @@ export function shownSides({ hidden }) {
 function strip(frame, side, hidden) {
   const rows = Object.entries(frame.rows)
   frame.rows = Object.fromEntries(rows.filter(([row]) => !hidden.includes(PART_OF_ROW[row] ?? row)))
-  if (hidden.includes("verdict")) Object.assign(frame, NO_VERDICT)
   if (hidden.includes("reason")) frame.reason = ""
   if (hidden.includes("exact")) frame.exact = null
   if (hidden.includes(SIDES[side]) && frame.running) frame.running = ""

@@ -25,6 +25,7 @@ export function createLessons(page, connection) {
     one(page, id, HTMLButtonElement)
   )
   const prose = one(page, "#prose")
+  const solution = element("p", { id: "solution", role: "status" })
   /** @type {LessonView[]} */
   let lessons = []
   /** @type {LessonView | null} */
@@ -76,6 +77,7 @@ export function createLessons(page, connection) {
     if (!lesson || !(reply.setup || reply.lessons)) return
     if (lesson !== shown) showLesson(lesson)
     markExperiment(setup.experiment)
+    showSolution(lesson, setup)
     if (isPastTheQuestion(lesson, setup.experiment)) skipQuestion()
     const read = setup.page.tab === "learn" ? lesson : null
     if (read !== inSight) returnToPlace(read?.name ?? null)
@@ -89,6 +91,14 @@ export function createLessons(page, connection) {
     menu.value = shown?.name ?? ""
     const count = lessons.filter(isDone).length
     setText(one(page, "#progress span"), `You have done ${count} of ${lessons.length} lessons.`)
+  }
+
+  /** @param {LessonView} lesson @param {SetupView} setup */
+  function showSolution({ solutions_html }, { experiment, page: { judged } }) {
+    const wasHidden = !solution.hasChildNodes()
+    const html = judged && experiment !== null ? solutions_html[experiment] : null
+    solution.innerHTML = html ?? "" // The server rendered and cleaned it.
+    if (html && wasHidden) solution.scrollIntoView({ block: "nearest" })
   }
 
   /** @param {number | null} running */
@@ -120,6 +130,7 @@ export function createLessons(page, connection) {
     one(page, "#experiments").replaceChildren(...buttons)
     one(page, "#jacobian").hidden = !lesson.switches_jacobian
     prose.innerHTML = lesson.html // The server rendered and cleaned it.
+    prose.prepend(solution)
     const { prediction } = lesson
     if (prediction) {
       const { parts, skip } = createPrediction(

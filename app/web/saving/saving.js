@@ -67,12 +67,14 @@ export function createSaveMenu(live, connection, served) {
   function fill() {
     if (link.value !== location.href) link.value = location.href // Or it loses its selection.
     const names = picturesInSight(live).map(({ name }) => name.split(". ")[0])
-    if (names.join("\n") === listed) return
-    listed = names.join("\n")
+    const hidesAnswers = live.hides("verdict") || live.hides("exact") // The CSV holds both.
+    const listing = [...names, hidesAnswers].join("\n")
+    if (listing === listed) return
+    listed = listing
     const rows = names.map((name, index) =>
       row(name, { PNG: () => save(index, "png"), SVG: () => save(index, "svg") })
     )
-    if (rows.length && live.view === "correlators") {
+    if (rows.length && live.view === "correlators" && !hidesAnswers) {
       const CSV = () => connection.send("download", "correlators", "ergoscope-correlators.csv")
       rows.push(row("Their numbers", { CSV }))
     }

@@ -252,7 +252,7 @@ function correlators(live, setup) {
       title(`Correlator C(τ) at energy ${new Map(options).get(`${value}`)}`),
       { text: difference, x: 0, y: TOP + 277, width: SLIDE.width },
     ],
-    keys: correlatorKeys(judged, live.hasExactCorrelator),
+    keys: correlatorKeys(judged, live.hasExactCorrelator, live.hides("exact")),
     caption: setup.captions.model, // Measuring may have begun after the first iteration.
   }
 }
