@@ -116,11 +116,15 @@ def _planes() -> list[Any]:
     return plots
 
 
-def _chart(name: str, x_label: str, x_scale: str = "linear", y_scale: str = "linear") -> Any:
+def _chart(
+    name: str, x_label: str, y_label: str = "", x_scale: str = "linear", y_scale: str = "linear"
+) -> Any:
+    """The browser fills in a label of the y axis that names the observable."""
     ranges = {f"{axis}_range": Range1d(start=1, end=10, name=f"{name}_{axis}") for axis in "xy"}
     plot = _plot(left=62, bottom=40, margin=10, x_axis_type=x_scale, y_axis_type=y_scale, **ranges)
     plot.min_border_right = 18
     plot.xaxis.axis_label = x_label
+    plot.yaxis.update(axis_label=y_label, name=f"{name}_axis")
     plot.yaxis.ticker.desired_num_ticks = 4
     plain_ticks(plot)
     return plot
@@ -138,7 +142,7 @@ def _band(plot: Any, name: str, colour: str) -> None:
 
 
 def _running() -> list[Any]:
-    tau = _chart("tau", "iterations", x_scale="log", y_scale="log")
+    tau = _chart("tau", "iterations", "τᵢₙₜ", x_scale="log", y_scale="log")
     mean = _chart("mean", "iterations", x_scale="log")
     for side, colour in enumerate(SIDES):
         _band(tau, f"tau{side}", colour)
@@ -148,7 +152,7 @@ def _running() -> list[Any]:
 
 
 def _correlograms() -> list[Any]:
-    plots = [_chart(f"rho{side}", "lag t, in iterations") for side in range(2)]
+    plots = [_chart(f"rho{side}", "lag t, in iterations", "ρ(t)") for side in range(2)]
     for side, plot in enumerate(plots):
         window = _source(f"window{side}", "right")
         plot.vstrip(0, "right", source=window, color=SIDES[side], alpha=0.13)
@@ -170,9 +174,10 @@ def _histories(name: str, whole_numbers: bool) -> list[Any]:
 
 
 def _correlators() -> list[Any]:
-    values = _chart("values", "", y_scale="log")
-    differences = _chart("differences", "time τ, in slices")
+    values = _chart("values", "", "C(τ)", y_scale="log")
+    differences = _chart("differences", "time τ, in slices", "difference")
     values.min_border_bottom = 24
+    values.min_border_left = differences.min_border_left = 76  # Room enough to keep them in line.
     differences.x_range = values.x_range
     _reference(values, "exact_values", line_dash="solid", line_width=2)
     differences.hspan([0], color=INK, line_width=2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.plots.offline import plots_html, whole_html
 from app.plots.rendering import DATA, FIT, RENDERING, Row, draw_rows, measured
-from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks
+from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks, start_below_a_tick
 from sampler import tables
 from sampler.frontend import Result, kind_of
 from sampler.schema.table import FIELDS
@@ -61,7 +61,9 @@ def _tau_plot(points: list[Result], fit: Result | None, x_span: tuple[float, flo
         shown = [point for point in points if point.trusted == trusted and point.tau_int]
         rows = [(point.sigma_r, point.tau_int, point.tau_int_error) for point in shown]
         layers += measured(rows, label, colour, hollow=not trusted)
-    y_span = _span([point.tau_int for point in points], 1.4)
+    taus = [point.tau_int for point in points] + [fit.tau_min if fit else None]
+    (least, _), (_, end) = _span(taus, 1), _span(taus, 1.4)
+    y_span = start_below_a_tick(least, end), end
     return _overlay(layers, "σ_R", "τ_int", "top_center", xlim=x_span, ylim=y_span)
 
 

@@ -63,7 +63,8 @@ export function showRunning(find, sides) {
     means.push(...meanBand.low.slice(-FITTED_ERRORS), ...meanBand.high.slice(-FITTED_ERRORS))
     last = Math.max(last, count.at(-1) ?? 0)
   })
-  const { exact } = sides[0]
+  const { exact, symbol } = sides[0]
+  find("mean_axis").axis_label = `mean of ${symbol}`
   find("exact_mean").data = exact === null ? { x: [], y: [] } : { x: [1, last], y: [exact, exact] }
   for (const name of ["tau_x", "mean_x"]) find(name).setv({ start: FIRST_MILESTONE, end: last })
   fitRange(find("tau_y"), [0.5, 10, ...taus], { log: true })
@@ -102,6 +103,7 @@ export function showHistories(find, name, histories, titles, exact = null) {
     find(`${name}${side}`).data = { x, y }
     find(`exact_${name}${side}`).data = { x: [0, end], y: [exact ?? NaN, exact ?? NaN] }
     find(`${name}${side}_x`).setv({ start: 0, end })
+    find(`${name}${side}_axis`).axis_label = symbol
     fitRange(find(`${name}${side}_y`), values)
     const thinning = stride > 1 ? `, 1 draw in ${stride.toLocaleString("en")}` : ""
     const dashed = exact === null ? "" : ". Dashed: exact mean"

@@ -1,5 +1,5 @@
-// A picture for a slide, as SVG or PNG. Its plots are drawn again out of sight, so that it has the
-// same size and light colours from any screen.
+// A picture for a slide or for notes, as SVG or PNG. Its plots are drawn again out of sight, so that
+// it has the same size and light colours from any screen.
 
 import { splitAtSubscripts, svgElement } from "../frame/dom.js"
 import { exportPlots } from "../plots/embedding.js"
@@ -14,11 +14,15 @@ import { exportPlots } from "../plots/embedding.js"
  * @property {{points: number[][], colour: string, dashed?: boolean}[]} [lines] Of a plot without Bokeh.
  * @property {{source: SVGElement, x: number, y: number, width: number, height: number}[]} [drawings]
  * @property {Label[]} labels Each is one line, centred in its width.
+ * @property {Label[]} titles Over the whole picture, or else one over each of its parts.
+ * @property {Label[]} [remarks] They go with the caption.
  * @property {Key[]} keys
  * @property {string} caption
+ * @property {Partial<Picture>} [inNotes] What is laid out otherwise in a figure for notes.
  */
 
 export const SLIDE = { width: 960, height: 540 } // In points, as presentation programs have it.
+export const TOP = 40 // The title's room.
 const PIXELS_PER_POINT = 2
 const FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
 const MARGIN = 16
@@ -119,7 +123,7 @@ function footer({ keys, caption, width }, palette, top) {
       x += keyWidth(key)
     }
   }
-  const clauses = caption.split(/(?<=[,.:;] )/).flatMap((clause) =>
+  const clauses = caption.split(/(?<=[,.:;] )/).filter(Boolean).flatMap((clause) =>
     widthOf(clause, CAPTION_SIZE) > room ? clause.split(/(?<=[-−+*/ ])/) : [clause] // A long formula.
   )
   for (const line of inLines(clauses, (clause) => widthOf(clause, CAPTION_SIZE), room)) {
@@ -130,9 +134,26 @@ function footer({ keys, caption, width }, palette, top) {
   return { nodes, bottom: y }
 }
 
-/** @param {Picture} picture @param {Record<string, string>} palette */
-async function drawing(picture, palette) {
-  const { plots, labels, width } = picture
+/**
+ * Notes have a caption of their own. The titles of a picture's parts stay, to tell those apart.
+ * @param {Picture} picture
+ * @returns {Picture}
+ */
+function forNotes(picture) {
+  const { titles, inNotes } = picture
+  return {
+    ...picture,
+    titles: titles.length > 1 ? titles : [],
+    remarks: [],
+    caption: "",
+    ...inNotes,
+  }
+}
+
+/** @param {Picture} picture @param {Record<string, string>} palette @param {number} leastHeight */
+async function drawing(picture, palette, leastHeight) {
+  const { plots, titles, remarks = [], width } = picture
+  const labels = [...titles, ...picture.labels, ...remarks]
   const drawn = (plots.length ? await exportPlots(plots) : []).map((svg, index) =>
     svgElement(
       "g",
@@ -166,12 +187,13 @@ async function drawing(picture, palette) {
   const boxes = [...plots, ...picture.drawings ?? []]
   const ends = [...boxes.map((box) => box.y + box.height), ...labels.map((label) => label.y + 4)]
   const { nodes, bottom } = footer(picture, palette, Math.max(...ends))
-  const height = Math.max(SLIDE.height, Math.ceil(bottom + MARGIN / 2))
+  const top = titles.length ? 0 : TOP - MARGIN / 2
+  const height = Math.max(leastHeight, Math.ceil(bottom + MARGIN / 2) - top)
   const svg = svgElement(
     "svg",
-    { width, height, viewBox: `0 0 ${width} ${height}` },
+    { width, height, viewBox: `0 ${top} ${width} ${height}` },
     svgElement("title", {}, picture.name),
-    svgElement("rect", { width, height, fill: "white" }),
+    svgElement("rect", { y: top, width, height, fill: "white" }),
     ...drawn,
     ...lines,
     svgElement("g", { "font-family": FONT, fill: palette.ink }, ...copies, ...texts, nodes),
@@ -191,8 +213,15 @@ async function rasterised(svg) {
   return png
 }
 
-/** @param {Picture} picture @param {string} format @param {Record<string, string>} palette */
-export async function pictureFile(picture, format, palette) {
-  const svg = await drawing(picture, palette)
+/**
+ * @param {Picture} picture
+ * @param {string} format
+ * @param {Record<string, string>} palette
+ * @param {boolean} isSlide Otherwise it has no title and no caption.
+ */
+export async function pictureFile(picture, format, palette, isSlide) {
+  const svg = isSlide
+    ? await drawing(picture, palette, SLIDE.height)
+    : await drawing(forNotes(picture), palette, 0)
   return format === "svg" ? svg : await rasterised(svg)
 }

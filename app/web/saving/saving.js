@@ -35,7 +35,8 @@ export function createSaveMenu(live, connection, served) {
   const menu = one(live.page, "#save", HTMLDetailsElement)
   const list = one(menu, "ul")
   const said = one(menu, "[role=status]")
-  const link = one(menu, "input", HTMLInputElement)
+  const link = one(menu, ".link input", HTMLInputElement)
+  const asSlide = one(menu, "[type=checkbox]", HTMLInputElement)
   /** @type {Record<string, string>} */
   let palette = {}
   /** @type {string | undefined} */
@@ -47,7 +48,8 @@ export function createSaveMenu(live, connection, served) {
     said.textContent = "Drawing…"
     try {
       if (!picture) throw new Error("the plot is not drawn yet")
-      offerFile(`${fileName(picture.name)}.${format}`, await pictureFile(picture, format, palette))
+      const file = await pictureFile(picture, format, palette, asSlide.checked)
+      offerFile(`${fileName(picture.name)}.${format}`, file)
       said.textContent = ""
     } catch (error) {
       said.textContent = `The picture could not be saved: ${

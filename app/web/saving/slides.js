@@ -5,17 +5,18 @@ import { isPlot } from "../plots/embedding.js"
 import { CURVES, reachOf } from "../explore/energy.js"
 import { correlatorKeys, key, planeKeys } from "../explore/legends.js"
 import { shownSides } from "../frame/shown.js"
-import { SLIDE } from "./pictures.js"
+import { SLIDE, TOP } from "./pictures.js"
 /** @import { Key } from "../explore/legends.js" */
 /** @import { LiveView } from "../explore/live.js" */
 /** @import { SetupView } from "../connection/messages.d.ts" */
 /** @import { Picture } from "./pictures.js" */
 
 // Heights on the slide, in points.
-const TOP = 40 // The title's room.
 const MARGINAL = 46
 const SCATTER = 376
 const CHART = 440
+// A chart in notes is smaller, so that its type is still legible at the width of a page's text.
+const FIGURE = { width: 560, height: 320 }
 
 /** @param {Element | null | undefined} node */
 function textOf(node) {
@@ -29,8 +30,8 @@ function title(text, y = 28, x = 0, width = SLIDE.width) {
 }
 
 /** @param {HTMLElement} host @param {number} y @param {number} height */
-function across(host, y, height) {
-  return { host, x: 20, y, width: SLIDE.width - 40, height }
+function across(host, y, height, width = SLIDE.width) {
+  return { host, x: 20, y, width: width - 40, height }
 }
 
 /** @param {string} name @param {HTMLElement} host @param {Key[]} keys @param {string} caption @returns {Picture} */
@@ -39,9 +40,11 @@ function chart(name, host, keys, caption) {
     name,
     width: SLIDE.width,
     plots: [across(host, TOP, CHART)],
-    labels: [title(name)],
+    titles: [title(name)],
+    labels: [],
     keys,
     caption,
+    inNotes: { width: FIGURE.width, plots: [across(host, TOP, FIGURE.height, FIGURE.width)] },
   }
 }
 
@@ -89,20 +92,15 @@ function planes(live, setup, name, sides) {
       ...(live.scene?.strip ? [] : [right]),
     ]
   })
-  const labels = sides.flatMap((side, column) => {
+  const titles = sides.map((side, column) => title(methods[side], 28, column * width, width))
+  const remarks = sides.map((side, column) => {
     const { title: verdict, rows: { hmc, crossings, outside, mean, exact } } = live.sides[side]
     const rows = [crossings ?? outside ?? hmc, mean, exact].filter(Boolean)
     const numbers = rows.map(([label, value]) => `${label}: ${value}`)
     const [x, y] = [column * width, TOP + MARGINAL + SCATTER + 16]
-    return [title(methods[side], 28, x, width), {
-      text: [verdict, ...numbers].filter(Boolean).join(" · "),
-      x,
-      y,
-      width,
-      size: 14,
-    }]
+    return { text: [verdict, ...numbers].filter(Boolean).join(" · "), x, y, width, size: 14 }
   })
-  return { name, width: width * sides.length, plots, labels, keys, caption }
+  return { name, width: width * sides.length, plots, titles, labels: [], remarks, keys, caption }
 }
 
 /** @param {LiveView} live @param {SetupView} setup @param {number} side @returns {Picture[]} */
@@ -135,8 +133,8 @@ function energy(live, setup, side) {
         dashed: n === 1,
       })),
     ],
+    titles: [title("Change of energy along one trajectory")],
     labels: [
-      title("Change of energy along one trajectory"),
       ...[reach, 0, -reach].map((change) => ({
         text: `${change}`.replace("-", "−"),
         x: 10,
@@ -172,8 +170,8 @@ function fields(live, setup) {
       ...box(side, TOP + 25, 215),
     })),
     plots: halves.map((half, side) => ({ host: one(half, ".plot"), ...box(side, TOP + 270, 190) })),
+    titles: judged.map((text, side) => title(text, 28, side * width, width)),
     labels: halves.flatMap((half, side) => [
-      title(judged[side], 28, side * width, width),
       { text: textOf(one(half, ".portrait-title")), x: side * width, y: TOP + 15, width },
       { text: textOf(one(half, ".history-title")), x: side * width, y: TOP + 268, width },
     ]),
@@ -200,15 +198,22 @@ function landscapes(live, setup) {
     hills.draw(source, { ...size, type: 15 }, 1)
     return { source, x: x + 20, y: y + 8, ...size }
   })
-  const labels = [
-    ...sides.map((side, row) => title(methods[side], row * rowHeight + 28)),
-    ...panes.map(({ title: text, x, y, width }) => ({ text, x, y, width })),
-  ]
+  const titles = sides.map((side, row) => title(methods[side], row * rowHeight + 28))
+  const labels = panes.map(({ title: text, x, y, width }) => ({ text, x, y, width }))
   const keys = [key("dot", "the chain", "move1")]
   if (panes.some(({ hills }) => hills.view.accepted !== null)) {
     keys.push(key("ring", "start", "ink"))
   }
-  return [{ name: "Landscape", width: SLIDE.width, plots: [], drawings, labels, keys, caption }]
+  return [{
+    name: "Landscape",
+    width: SLIDE.width,
+    plots: [],
+    drawings,
+    titles,
+    labels,
+    keys,
+    caption,
+  }]
 }
 
 /** The panels that have a chart for each side. @type {Record<string, string>} */
@@ -218,17 +223,20 @@ const CHARTS_BY_SIDE = { correlograms: "autocorrelation", history: "history" }
 function exploring(live, setup) {
   const { judged, caption } = words(live, setup)
   const lines = judged.map((text, side) => key("line", text, `side${side}`))
+  const sides = shownSides(setup)
   const charts = all(live.page, `[data-panel=${live.below}] .plot`).filter(isPlot).map(
     (host, side) => {
       const name = textOf(host.parentElement?.querySelector("h3"))
-      if (!(live.below in CHARTS_BY_SIDE)) return chart(name, host, lines, caption)
+      const exact = name.includes("Dashed: exact") ? [key("dashed", "exact mean", "exact")] : []
+      if (!(live.below in CHARTS_BY_SIDE)) {
+        return chart(name, host, [...sides.map((side) => lines[side]), ...exact], caption)
+      }
       return {
-        ...chart(name, host, [lines[side]], caption),
+        ...chart(name, host, [lines[side], ...exact], caption),
         name: `${side ? "Right" : "Left"} ${CHARTS_BY_SIDE[live.below]}`,
       }
     },
-  )
-  const sides = shownSides(setup)
+  ).filter((_, side) => sides.includes(side) || !(live.below in CHARTS_BY_SIDE))
   return [
     ...(sides.length > 1 ? [planes(live, setup, "Side by side", sides)] : []),
     ...sides.map((side) => planes(live, setup, `${side ? "Right" : "Left"} side`, [side])),
@@ -248,10 +256,8 @@ function correlators(live, setup) {
     name: "Correlators",
     width: SLIDE.width,
     plots: [across(values, TOP, 255), across(differences, TOP + 280, CHART - 280)],
-    labels: [
-      title(`Correlator C(τ) at energy ${new Map(options).get(`${value}`)}`),
-      { text: difference, x: 0, y: TOP + 277, width: SLIDE.width },
-    ],
+    titles: [title(`Correlator C(τ) at energy ${new Map(options).get(`${value}`)}`)],
+    labels: [{ text: difference, x: 0, y: TOP + 277, width: SLIDE.width }],
     keys: correlatorKeys(judged, live.hasExactCorrelator, live.hides("exact")),
     caption: setup.captions.model, // Measuring may have begun after the first iteration.
   }
