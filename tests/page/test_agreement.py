@@ -11,6 +11,7 @@ from app.page.jobs.handing import describe_handing
 from app.page.saving import describe_captions
 from app.page.settings.wording import differences, spelt_out
 from app.page.sidebar.controls import describe_setup
+from sampler import InputError
 from sampler.schema.catalogue import MODELS
 from sampler.verdict import samples
 from sampler.verdict.rule import TOO_SHORT, TRAPPED, Check
@@ -128,13 +129,10 @@ def test_the_left_side_follows_the_right_in_all_that_is_not_its_own():
     assert "right side's settings" in describe_handing(setup, None)["run"]
 
 
-def test_n_md_passes_only_to_an_integrator_that_takes_as_many_steps():
-    def left_n_md(query):
-        return linked(f"model=two-site&{query}").sides[0].n_md
-
-    assert left_n_md("n_md=77&left_integrator=halving") == 77
-    assert left_n_md("n_md=77&left_integrator=harmonic") == left_n_md("integrator=harmonic") != 77
-    assert left_n_md("integrator=harmonic&n_md=3&left_integrator=leapfrog") == left_n_md("") != 3
+def test_the_left_integrator_must_suit_the_model():
+    assert linked("model=two-site&left_integrator=harmonic").sides[0].integrator == "harmonic"
+    with pytest.raises(InputError, match="does not apply to the rotor model"):
+        linked("model=rotor&left_integrator=harmonic")
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -145,18 +145,11 @@ def _left_side(right: Settings, given: Mapping[str, Any], update: str) -> Settin
     return right.with_jump(other.written_jump)
 
 
-def _left_trajectories(right: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The right side's N_MD does not pass to an integrator that usually takes another."""
+def _left_trajectories(given: Mapping[str, Any]) -> dict[str, Any]:
     own = {name: given[f"left_{name}"] for name in OF_TRAJECTORIES if f"left_{name}" in given}
-    if not own:
-        return {}
-    values = _of_the_library(given)
-    integrators = right.integrator, own.get("integrator", right.integrator)
-    usual = {resolve(values | {"n_md": None, "integrator": name}).n_md for name in integrators}
-    if len(usual) > 1:
-        values["n_md"] = None
-    left = resolve(values | own)
-    return {name: getattr(left, name) for name in OF_TRAJECTORIES}
+    if "integrator" in own:
+        resolve(_of_the_library(given) | own)  # It refuses one that the model does not take.
+    return own
 
 
 def _without_jacobian(side: Settings) -> Settings:
@@ -217,7 +210,7 @@ class Setup:
         page = _page_values(settings.target, given)
         right = _right_side(settings, given)
         left = _left_side(right, given, page["left"])
-        left = left.but(**_left_trajectories(right, given))
+        left = left.but(**_left_trajectories(given))
         if not page["jacobian"]:
             right = _without_jacobian(right)
         return cls(given, settings, page, (left, right))
