@@ -64,7 +64,7 @@ export function showRunning(find, sides) {
     last = Math.max(last, count.at(-1) ?? 0)
   })
   const { exact, symbol } = sides[0]
-  find("mean_axis").axis_label = `mean of ${symbol}`
+  find("mean_axis").axis_label = `⟨${symbol}⟩`
   find("exact_mean").data = exact === null ? { x: [], y: [] } : { x: [1, last], y: [exact, exact] }
   for (const name of ["tau_x", "mean_x"]) find(name).setv({ start: FIRST_MILESTONE, end: last })
   fitRange(find("tau_y"), [0.5, 10, ...taus], { log: true })
