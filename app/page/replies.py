@@ -96,6 +96,7 @@ class Replies:
                 "minutes": round(sampler.warmup_seconds / 60),
                 "seeking": sampler.is_seeking,
                 "stopped": sampler.is_at_stop,
+                "unfinished": sampler.is_unfinished,
                 "flowing": sampler.is_flowing,
             }
             if sampler.scene and self._is_new("scene", sampler.scene):

@@ -22,6 +22,7 @@ import { overReload, Steps } from "./frame/history.js"
 import { Presenting } from "./frame/presenting.js"
 import { createPresetMenu } from "./sidebar/presets.js"
 import { createReconnection } from "./connection/reconnect.js"
+import { createResults } from "./results/results.js"
 import { createSaveMenu } from "./saving/saving.js"
 import { createTuneTab } from "./jobs/tune.js"
 /** @import { PanelModel } from "./hosts.d.ts" */
@@ -80,6 +81,7 @@ export function render({ model, el }, markup) {
     createFormulaBar(page, connection),
     createGlossary(page),
     createInvitation(page),
+    createResults(page, connection, served),
     installMathFont,
   ]
   const showSaveMenu = createSaveMenu(live, connection, served)

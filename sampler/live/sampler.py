@@ -141,6 +141,14 @@ class LiveSampler:
         return self.is_current and set(self._counts()) == {self._pacing.stop}
 
     @property
+    def is_unfinished(self) -> bool:
+        """Whether the chains asked for are still to be made, or to play up to their stop."""
+        if not self.is_current:
+            return True
+        is_before_stop = min(self._counts(), default=math.inf) < self._pacing.stop < math.inf
+        return self.playing and is_before_stop
+
+    @property
     def is_flowing(self) -> bool:
         """Whether draws keep coming, too fast for each to be traced."""
         return self._pacing.is_flowing and not self.is_at_stop
@@ -319,7 +327,7 @@ class LiveSampler:
         if wanted.placed and not (before and before.placement == wanted.placement):
             for chain in chains:
                 chain.place(np.array(wanted.placed))
-        fresh = [WatchedChain(chain) for chain in chains]
+        fresh = [WatchedChain(chain, is_repeatable=before is None) for chain in chains]
         with self._changed:
             if not before or before.method != wanted.method:
                 self.chains = fresh

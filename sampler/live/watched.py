@@ -36,8 +36,9 @@ _ROUTINE_ANALYSES = Budget(share=0.03)
 
 
 class WatchedChain:
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, is_repeatable: bool = True) -> None:
         self.chain = chain
+        self.is_repeatable = is_repeatable  # Its settings have held since it set out from the seed.
         self.settings = chain.settings
         self.tally = Tally.empty(self.settings, LIVE_BINS)
         self.cloud = Cloud(self.settings, chain.plane)
@@ -61,6 +62,7 @@ class WatchedChain:
         if now.measured != before.measured:
             self.tally.follow(now, LIVE_BINS)
             self.seconds_each = math.inf
+            self.is_repeatable = False
         if (now.measured, now.energy) != (before.measured, before.energy):
             self._recent = RecentDraws()
             self._milestones.keep_only(before.observables.keys() & now.observables.keys())
@@ -134,6 +136,11 @@ class WatchedChain:
         name = self.settings.observable
         shown = compared.showing(name, summary.symbols[name])
         return Result(summary, **plain(compared.conclusion(shown)))
+
+    @property
+    def analysed_iterations(self) -> int:
+        """How many of them `analysis` rests on."""
+        return self._latest_assessment().facts.draws
 
     def _latest_assessment(self) -> Assessment:
         _ = self.summary  # This makes a new one, if one is due.

@@ -213,6 +213,7 @@ class Status(TypedDict):
     minutes: int
     seeking: bool  # The chains run to the next crossing.
     stopped: bool  # They have made the iterations of "Stop after".
+    unfinished: bool  # The latest settings are not taken up yet, or a stop is still to be reached.
     flowing: bool  # Draws keep coming, and are to be played out evenly.
 
 
@@ -292,14 +293,39 @@ class PhysicsRow(TypedDict):
     gap: Gap | None
 
 
+class OutcomeSetting(TypedDict):
+    label: str
+    value: float | str
+    text: str
+
+
+class OutcomeNumber(TypedDict):
+    label: str
+    value: float
+    error: float | None
+    text: str
+
+
+class Outcome(TypedDict):
+    """What "Keep result" keeps of one side. Browsers store it: see web/results/rows.js."""
+
+    settings: dict[str, OutcomeSetting]
+    iterations: int
+    numbers: dict[str, OutcomeNumber]
+    verdict: tuple[str, str] | None  # Its name and title. None if it is hidden.
+    repeatable: bool  # Chains that start afresh with these settings find the same numbers.
+    version: str  # Of Ergoscope.
+
+
 class Frame(TypedDict):
     """One side's readouts, and its part of each group of plots that was asked for."""
 
     verdict: str
     title: str
     reason: str
-    checks: NotRequired[list[CheckView]]  # These two come only with a new analysis.
+    checks: NotRequired[list[CheckView]]  # These three come only with a new analysis.
     advice: NotRequired[list[str]]
+    outcome: NotRequired[Outcome]
     cure: tuple[str, str] | None  # The update that the advice names, and its button's words.
     doubtful: bool
     rows: dict[str, tuple[str, str, str]]  # Label, value and help.

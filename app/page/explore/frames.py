@@ -9,6 +9,7 @@ import numpy as np
 
 from app.page.connection.messages import Axis, ExactDensity, Frame, Plane, SceneView
 from app.page.connection.packing import packed
+from app.page.explore.outcome import describe_outcome
 from app.page.explore.physics import PHYSICS, physics_rows
 from app.page.explore.pictures import SidePictures
 from app.page.explore.readouts import count_rows, describe_move, readout, shown_moves
@@ -146,6 +147,7 @@ class SideFrames:
             frame = self._readout.copy()
             del self._readout["checks"], self._readout["advice"]
             _add_curves(chain, groups, frame, self._shows_exact)
+            frame["outcome"] = describe_outcome(chain, frame)
             if PHYSICS in groups:
                 frame["physics"] = physics_rows(chain, other, self._shows_exact)
         if "planes" in groups:

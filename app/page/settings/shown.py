@@ -12,7 +12,7 @@ SIDES = "left", "right"
 _AROUND_THE_PLOTS = "action", "density", "marginals", "probes", "colour", "verdict", "reason"
 _NUMBERS = "acceptance", "jumps", "crossings", "tau", "speed", "mean", "exact"
 LOWER_PANELS = "field", "running", "history", "correlograms", "landscape", "steps", "physics"
-CONTROLS = "parameter", "n_md", "coupling", "observable", "pace", "step", "seek"
+CONTROLS = "parameter", "n_md", "coupling", "observable", "pace", "step", "seek", "keep"
 PARTS = (*SIDES, *_AROUND_THE_PLOTS, *_NUMBERS, *LOWER_PANELS, *CONTROLS)
 
 # Hiding the answer takes these parts away until the student has judged the chains.

@@ -228,6 +228,7 @@ export interface Status {
   minutes: number
   seeking: boolean
   stopped: boolean
+  unfinished: boolean
   flowing: boolean
 }
 
@@ -302,12 +303,35 @@ export interface PhysicsRow {
   gap: Gap | null
 }
 
+export interface OutcomeSetting {
+  label: string
+  value: number | string
+  text: string
+}
+
+export interface OutcomeNumber {
+  label: string
+  value: number
+  error: number | null
+  text: string
+}
+
+export interface Outcome {
+  settings: Record<string, OutcomeSetting>
+  iterations: number
+  numbers: Record<string, OutcomeNumber>
+  verdict: [name: string, title: string] | null
+  repeatable: boolean
+  version: string
+}
+
 export interface Frame {
   verdict: string
   title: string
   reason: string
   checks?: CheckView[]
   advice?: string[]
+  outcome?: Outcome
   cure: [string, string] | null
   doubtful: boolean
   rows: Record<string, [string, string, string]>

@@ -6,7 +6,7 @@ import { one, setText } from "./dom.js"
 /** @param {HTMLElement} page @returns {(reply: Reply) => void} */
 export function createLessonFrame(page) {
   const sliders = one(page, "#sliders")
-  const guests = ["[data-control=observable]", ".pace"].map((selector) => {
+  const guests = ["[data-control=observable]", ".pace", "#keeper"].map((selector) => {
     const control = one(page, selector)
     return { control, home: control.parentElement }
   })

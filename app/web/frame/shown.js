@@ -3,6 +3,7 @@
 // The server has left out a hidden verdict, and what it works out from a hidden exact value.
 
 import { all } from "./dom.js"
+import { stripOutcome } from "../results/hiding.js"
 /** @import { Frame, Reply, SetupView } from "../connection/messages.d.ts" */
 
 const SIDES = ["left", "right"]
@@ -17,6 +18,7 @@ const CONTROLS = {
   pace: ".pace",
   step: "#step",
   seek: "#seek",
+  keep: "#keeper",
 }
 
 /** 0 is the left side, and 1 the right. @param {SetupView} setup */
@@ -31,6 +33,8 @@ function strip(frame, side, hidden) {
   if (hidden.includes("reason")) frame.reason = ""
   if (hidden.includes("exact")) frame.exact = null
   if (hidden.includes(SIDES[side]) && frame.running) frame.running = ""
+  if (hidden.includes(SIDES[side])) delete frame.outcome
+  if (frame.outcome) stripOutcome(frame.outcome, hidden)
 }
 
 /**

@@ -1,6 +1,6 @@
 // What a student has done in each lesson. It stays in the browser, and never reaches the server.
 
-import { overReload } from "../frame/history.js"
+import { Stored } from "../frame/stored.js"
 /**
  * @typedef {object} Progress
  * @property {string[]} [chosen] The answers, by their text, since a lecturer may reorder them.
@@ -9,40 +9,19 @@ import { overReload } from "../frame/history.js"
  * @property {number} [place] The area of the text above, which stays when a phone is turned.
  */
 
-const KEY = "ergoscope-progress"
-
-/** @type {Record<string, Progress> | undefined} All lessons, where storage is refused or full. */
-let unstored = overReload("progress", () => unstored)
-
-/** Each time anew, since another tab may have added to it. @returns {Record<string, Progress>} */
-function load() {
-  try {
-    return unstored ?? JSON.parse(localStorage.getItem(KEY) ?? "") ?? {}
-  } catch {
-    return {}
-  }
-}
-
-/** @param {Record<string, Progress>} lessons */
-function store(lessons) {
-  try {
-    localStorage.setItem(KEY, JSON.stringify(lessons))
-    unstored = undefined
-  } catch {
-    unstored = lessons
-  }
-}
+/** @type {Stored<Record<string, Progress>>} By lesson. */
+const storage = new Stored("progress")
 
 /** @param {string} lesson @returns {Progress} */
 export function progressIn(lesson) {
-  return load()[lesson] ?? {}
+  return storage.load()?.[lesson] ?? {}
 }
 
 /** @param {string} lesson @param {Progress} news */
 export function record(lesson, news) {
-  store({ ...load(), [lesson]: { ...progressIn(lesson), ...news } })
+  storage.store({ ...storage.load(), [lesson]: { ...progressIn(lesson), ...news } })
 }
 
 export function forgetProgress() {
-  store({})
+  storage.store({})
 }

@@ -1,0 +1,88 @@
+"""One side's settings and numbers in full precision, for the table of kept results."""
+
+from typing import Any
+
+from app.page.connection.messages import Frame, Outcome, OutcomeNumber, OutcomeSetting
+from sampler.frontend import Result, Settings, WatchedChain, __version__
+from sampler.schema.catalogue import MODELS
+from sampler.schema.kinds import Role
+from sampler.schema.table import FIELDS, HALVING, WOLFF, names_with
+from sampler.tables.formatting import number, update_title, with_error
+
+_WITHOUT_EFFECT = "steps", "chains", "thin", *names_with(Role.MEASUREMENT)
+
+
+def _setting(label: str, value: Any, text: str = "") -> OutcomeSetting:
+    usual_text = value if isinstance(value, str) else number(value, 6)
+    return {"label": label, "value": value, "text": text or usual_text}
+
+
+def _settings(settings: Settings, symbol: str) -> dict[str, OutcomeSetting]:
+    target = settings.target
+    values = settings.to_dict() | {"update": settings.update_name}
+    unused = [*_WITHOUT_EFFECT, "lattice"]  # The model bears its lattice's name.
+    if settings.jump is None:
+        unused += ["n_radial", *settings.parameter_values]
+    if settings.window != WOLFF:
+        unused.append("wolff_s")
+    if not settings.curves:
+        unused.append("energy")
+    texts = {"update": update_title(settings.update_name), "observable": symbol}
+    if target.name in MODELS:
+        texts["model"] = MODELS[target.name].title
+    elif target.lattice:
+        values["model"] = target.lattice.name
+    described = {
+        name: _setting(FIELDS[name].label, value, texts.get(name, ""))
+        for name, value in values.items()
+        if name not in unused and value is not None
+    }
+    described["step"] = _setting("ε", settings.step)
+    if settings.omits_jacobian:
+        described["jacobian"] = _setting("Jacobian", "off", "no Jacobian")
+    return described
+
+
+def _number(label: str, value: float | None, error: float | None = None) -> OutcomeNumber | None:
+    if value is None:
+        return None
+    return {"label": label, "value": value, "error": error, "text": with_error(value, error)}
+
+
+def _cost(settings: Settings, entry: Result) -> OutcomeNumber | None:
+    """τ_int counted in steps, by which methods compare. Halving takes an unknown number more."""
+    if entry.tau_int is None or entry.tau_int_error is None or settings.integrator == HALVING:
+        return None
+    steps = settings.n_hmc * settings.n_md
+    return _number("τ_int in steps", steps * entry.tau_int, steps * entry.tau_int_error)
+
+
+def _numbers(chain: WatchedChain) -> dict[str, OutcomeNumber]:
+    settings, analysis = chain.settings, chain.analysis
+    entry = analysis.observables[settings.observable]
+    has_both = entry.mean is not None and entry.exact is not None
+    deviation = entry.mean - entry.exact if has_both else None
+    numbers = {
+        "acceptance": _number("Acceptance", analysis.acceptance.hmc),
+        "update_acceptance": _number("Update's acceptance", analysis.acceptance.radial),
+        "crossings": _number("Crossings", analysis.crossings),
+        "tau_int": _number("τ_int", entry.tau_int, entry.tau_int_error),
+        "tau_int_in_steps": _cost(settings, entry),
+        "mean": _number("Mean", entry.mean, entry.error),
+        "exact": _number("Exact", entry.exact),
+        "deviation": _number("Mean − exact", deviation, entry.error),
+        "bias": _number("Bias by probes", entry.bias, entry.bias_error),
+    }
+    return {name: each for name, each in numbers.items() if each}
+
+
+def describe_outcome(chain: WatchedChain, frame: Frame) -> Outcome:
+    """All is as of the chain's last analysis, which may lag behind its draws."""
+    return {
+        "settings": _settings(chain.settings, frame["symbol"]),
+        "iterations": chain.analysed_iterations,
+        "numbers": _numbers(chain),
+        "verdict": (frame["verdict"], frame["title"]),
+        "repeatable": chain.is_repeatable,
+        "version": __version__,
+    }

@@ -1,0 +1,66 @@
+// Which kept rows belong on one line of a plot, and what that line is called.
+
+import { columnsOf, countValues } from "./rows.js"
+/** @import { Row } from "./rows.js" */
+/** @import { OutcomeSetting } from "../connection/messages.d.ts" */
+/**
+ * @typedef {object} Series
+ * @property {string} label
+ * @property {Row[]} rows
+ * @property {string[]} moving The labels of the settings that change along it, but for that across.
+ */
+
+/** The page shortens it for a costly model, and it says nothing about the method. */
+const WARMUP = "warmup"
+
+/** @param {OutcomeSetting} setting */
+export function inWords({ label, value, text }) {
+  return typeof value === "string" ? text : `${label} = ${text}`
+}
+
+/**
+ * Whether a number has its own value at each place across, as N_MD has against ε, or a step that was
+ * tuned for each d.
+ * @param {Row[]} rows
+ * @param {string} name
+ * @param {string} across
+ */
+function movesWith(rows, name, across) {
+  if (rows.some(({ settings }) => typeof settings[name]?.value !== "number")) return false
+  const pairs = new Set(
+    rows.map(({ settings }) => `${settings[name].value} ${settings[across].value}`),
+  )
+  return pairs.size === countValues(rows, name) && pairs.size === countValues(rows, across)
+}
+
+/**
+ * Parts the rows until they differ only in what moves with the setting across.
+ * @param {Row[]} rows
+ * @param {string} across
+ * @param {string[]} words What sets these rows apart from the others.
+ * @returns {Series[]}
+ */
+export function seriesOf(rows, across, words = []) {
+  const labels = columnsOf(rows, "settings")
+  const varying = [...labels.keys()]
+    .filter((name) => ![across, WARMUP].includes(name) && countValues(rows, name) > 1)
+  const parting = varying.filter((name) => !movesWith(rows, name, across))
+  if (!parting.length) {
+    return [{
+      label: words.join(", "),
+      rows,
+      moving: varying.map((name) => labels.get(name) ?? ""),
+    }]
+  }
+  // A name, such as the update's, explains more than the numbers that come with it.
+  const isName = (/** @type {string} */ name) =>
+    rows.some(({ settings }) => typeof settings[name]?.value === "string")
+  const name = parting.find(isName) ??
+    parting.toSorted((a, b) => countValues(rows, a) - countValues(rows, b))[0]
+  const values = new Set(rows.map(({ settings }) => settings[name]?.value))
+  return [...values].flatMap((value) => {
+    const alike = rows.filter(({ settings }) => settings[name]?.value === value)
+    const setting = alike[0].settings[name]
+    return seriesOf(alike, across, setting ? [...words, inWords(setting)] : words)
+  })
+}
