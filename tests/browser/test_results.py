@@ -91,12 +91,12 @@ def test_without_storage_the_table_warns_and_survives_a_reload(visit):
 
 
 def test_a_row_holds_nothing_that_is_hidden(visit):
-    tab = visit(f"{SHORT}&hide=verdict,exact")
+    tab = visit(f"{SHORT}&hide=answer")
     keep(tab, 2)
     for row in downloaded_rows(tab):
         assert row["mean"] and not row["verdict"]
         assert row.keys().isdisjoint({"exact", "deviation", "bias"})
-        assert "hide=verdict%2Cexact" in row["link"]
+        assert "hide=answer" in row["link"]
     assert not re.search("trapped|mixing", tab.evaluate("JSON.stringify(localStorage)"), re.I)
 
 

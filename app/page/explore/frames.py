@@ -123,6 +123,7 @@ class SideFrames:
     """Remembers what the browser has, so that each point and each analysis is drawn once."""
 
     def __init__(self, hidden: Collection[str] = ()) -> None:
+        self._hidden = hidden
         self._shows_verdict = "verdict" not in hidden
         self._shows_exact = "exact" not in hidden
         self._cloud: Cloud | None = None
@@ -147,7 +148,7 @@ class SideFrames:
             frame = self._readout.copy()
             del self._readout["checks"], self._readout["advice"]
             _add_curves(chain, groups, frame, self._shows_exact)
-            frame["outcome"] = describe_outcome(chain, frame)
+            frame["outcome"] = describe_outcome(chain, frame, self._hidden)
             if PHYSICS in groups:
                 frame["physics"] = physics_rows(chain, other, self._shows_exact)
         if "planes" in groups:

@@ -1,5 +1,6 @@
 """One side's settings and numbers in full precision, for the table of kept results."""
 
+from collections.abc import Collection
 from typing import Any
 
 from app.page.connection.messages import Frame, Outcome, OutcomeNumber, OutcomeSetting
@@ -10,6 +11,18 @@ from sampler.schema.table import FIELDS, HALVING, WOLFF, names_with
 from sampler.tables.formatting import number, update_title, with_error
 
 _WITHOUT_EFFECT = "steps", "chains", "thin", *names_with(Role.MEASUREMENT)
+# The parts of the page that each number would give away, if a link or a lesson hides them.
+_PARTS_OF_NUMBER = {
+    "acceptance": {"acceptance"},
+    "update_acceptance": {"jumps"},
+    "crossings": {"crossings"},
+    "tau_int": {"tau"},
+    "tau_int_in_steps": {"tau"},
+    "mean": {"mean"},
+    "exact": {"exact"},
+    "deviation": {"mean", "exact"},
+    "bias": {"mean", "exact", "verdict"},
+}
 
 
 def _setting(label: str, value: Any, text: str = "") -> OutcomeSetting:
@@ -57,7 +70,7 @@ def _cost(settings: Settings, entry: Result) -> OutcomeNumber | None:
     return _number("τ_int in steps", steps * entry.tau_int, steps * entry.tau_int_error)
 
 
-def _numbers(chain: WatchedChain) -> dict[str, OutcomeNumber]:
+def _numbers(chain: WatchedChain, hidden: Collection[str]) -> dict[str, OutcomeNumber]:
     settings, analysis = chain.settings, chain.analysis
     entry = analysis.observables[settings.observable]
     has_both = entry.mean is not None and entry.exact is not None
@@ -73,16 +86,17 @@ def _numbers(chain: WatchedChain) -> dict[str, OutcomeNumber]:
         "deviation": _number("Mean − exact", deviation, entry.error),
         "bias": _number("Bias by probes", entry.bias, entry.bias_error),
     }
-    return {name: each for name, each in numbers.items() if each}
+    shown = [name for name in numbers if _PARTS_OF_NUMBER[name].isdisjoint(hidden)]
+    return {name: each for name in shown if (each := numbers[name])}
 
 
-def describe_outcome(chain: WatchedChain, frame: Frame) -> Outcome:
+def describe_outcome(chain: WatchedChain, frame: Frame, hidden: Collection[str]) -> Outcome:
     """All is as of the chain's last analysis, which may lag behind its draws."""
     return {
         "settings": _settings(chain.settings, frame["symbol"]),
         "iterations": chain.analysed_iterations,
-        "numbers": _numbers(chain),
-        "verdict": (frame["verdict"], frame["title"]),
+        "numbers": _numbers(chain, hidden),
+        "verdict": (frame["verdict"], frame["title"]) if frame["verdict"] else None,
         "repeatable": chain.is_repeatable,
         "version": __version__,
     }

@@ -3,7 +3,6 @@
 // The server has left out a hidden verdict, and what it works out from a hidden exact value.
 
 import { all } from "./dom.js"
-import { stripOutcome } from "../results/hiding.js"
 /** @import { Frame, Reply, SetupView } from "../connection/messages.d.ts" */
 
 const SIDES = ["left", "right"]
@@ -34,7 +33,6 @@ function strip(frame, side, hidden) {
   if (hidden.includes("exact")) frame.exact = null
   if (hidden.includes(SIDES[side]) && frame.running) frame.running = ""
   if (hidden.includes(SIDES[side])) delete frame.outcome
-  if (frame.outcome) stripOutcome(frame.outcome, hidden)
 }
 
 /**
