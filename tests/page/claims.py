@@ -283,3 +283,42 @@ def halving_reaches_the_ends(left, right):
 @claim("banana", "steps")
 def failed_trajectories_are_done_again(right):
     assert right.acceptance.hmc > 0.5
+
+
+@claim("diagnose", "lively")
+def a_lively_history_within_one_sector(chain):
+    radius = chain.observables.phi_radius
+    assert is_confined(chain)
+    assert chain.probes.off
+    assert radius.mean < radius.exact / 2
+
+
+@claim("diagnose", "steep")
+def sound_without_a_crossing(chain):
+    assert (chain.crossings, chain.verdict) == (0, "mixing")
+    assert not chain.probes.off
+    assert off_by(norm(chain)) < ALLOWED_MISS
+
+
+@claim("diagnose", "early")
+def it_crosses_but_has_only_begun(chain):
+    assert chain.crossings > 0
+    assert chain.verdict == "too-short"
+
+
+@claim("diagnose", "quick")
+def only_the_probes_find_the_second_well(chain):
+    assert chain.verdict == "trapped"
+    assert chain.acceptance.radial > 0.3
+    assert chain.probes.off
+    assert abs(chain.observables.x_0.mean) > 1.9
+    assert chain.observables.x_0.exact == pytest.approx(0, abs=1e-6)
+
+
+@claim("diagnose", "slow")
+def slow_is_not_wrong(chain):
+    x = chain.observables.x_0
+    assert chain.verdict == "mixing"
+    assert not chain.probes.off
+    assert miss(x.tau_int, x.tau_int_error, 65) < ALLOWED_MISS
+    assert off_by(x) < ALLOWED_MISS

@@ -236,6 +236,21 @@ def test_banana():
     assert outcome("banana", "halving", n_md=20)[0].verdict == "mixing"
 
 
+def test_diagnose():
+    taus, samples = {}, {}
+    for case in LESSONS["diagnose"].experiments:
+        (chain,) = run_of("diagnose", case.name).chains
+        said = re.search("<strong>(.*?)</strong>", case.solution)[1]
+        assert readout(chain, chain)["title"].lower() in said
+        taus[case.name] = chain.summary.observables[chain.settings.observable].tau_int
+        samples[case.name] = chain.tally.iterations / (2 * taus[case.name])
+    assert (min(taus, key=taus.get), max(taus, key=taus.get)) == ("quick", "slow")
+    assert samples["early"] == pytest.approx(20, rel=0.3)
+    assert samples["slow"] > 400
+    (going_on,) = run_to(chains_of("diagnose", "early"), 20_000)
+    assert going_on.summary.verdict == "mixing"
+
+
 CELLS = re.findall(r'<td><a href="#run:(\d+)"[^>]*>(?:<strong>)?([^<]*)', LESSONS["cures"].html)
 
 

@@ -1,11 +1,17 @@
 """A lesson, an experiment and a link name the parts of the page that are shown."""
 
+import base64
+import re
+
+import numpy as np
 import pytest
 
+from app.page.explore.frames import SideFrames
 from app.page.learn.lessons import hidden_parts, read_lessons
 from app.page.settings.shown import CONTROLS, PARTS
 from app.page.visit import Visit
 from sampler import InputError
+from tests.page.sides import linked, run_to, started
 
 LESSON = """+++
 format_version = 3
@@ -80,3 +86,61 @@ def test_explore_shows_everything_and_the_lesson_goes_on_afterwards(act):
     assert hidden
     assert act("set", {"tab": "explore"})["setup"]["hidden"] == []
     assert act("set", {"tab": "learn"})["setup"]["hidden"] == hidden
+
+
+def test_a_hidden_answer_waits_for_a_judgement_of_these_very_chains(act):
+    def hidden(*action):
+        return set(act(*action)["setup"]["hidden"])
+
+    answer = {"answer", "verdict", "reason", "exact", "density"}
+    assert hidden("open", "hide=answer") == answer
+    assert hidden("set", {"tab": "correlators"}) == answer
+    assert hidden("set", {"judged": "trapped,unsure"}) == set()
+    assert hidden("set", {"observable": "abs_first", "below": "history"}) == set()
+    assert hidden("open", act("set", {"pace": "20"})["setup"]["query"]) == set()
+    assert hidden("set", {"left_n_md": 2}) == answer
+
+
+def test_leaving_a_lesson_reveals_no_answer(act):
+    act("open", "lesson=diagnose")
+    assert "verdict" in act("set", {"tab": "explore"})["setup"]["hidden"]
+
+
+def test_neither_a_preset_nor_a_remark_tells_a_hidden_answer(act):
+    setup = act("open", "preset=funnel&hide=answer")["setup"]
+    assert setup["preset"] == setup["formula"]["remark"] == ""
+    setup = act("set", {"judged": "unsure,unsure"})["setup"]
+    assert setup["preset"] and setup["formula"]["remark"]
+
+
+@pytest.mark.parametrize("judged", ["trapped", "trapped,fine", ""])
+def test_a_bad_judgement_reveals_nothing(act, judged):
+    reply = act("open", f"hide=answer&judged={judged}")
+    assert len(reply["problems"]) == 1
+    assert "verdict" in reply["setup"]["hidden"]
+
+
+def test_a_solution_needs_a_hidden_answer(tmp_path):
+    with pytest.raises(InputError, match=r'mine\.md: a solution .* hide = \["answer"\]'):
+        shown(tmp_path, experiment='solution = "It is trapped."')
+
+
+@pytest.mark.long
+def test_a_frame_has_no_trace_of_a_hidden_verdict_or_of_hidden_exact_curves():
+    setup = linked("model=two-site&n_t=4&physics=true")
+    left, right = run_to(started(setup, correlators=True), 2000)
+
+    def traces(hidden):
+        frame = SideFrames(hidden).frame(left, right, ["physics", "correlators"])
+        exact_curve = np.frombuffer(base64.b64decode(frame["correlator"][2]), "<f4")
+        return {
+            "words": bool(re.search("trapped|trusted|standard errors", str(frame), re.IGNORECASE)),
+            "warning": frame["doubtful"],
+            "withheld speed": frame["rows"]["speed"][1] == "–",
+            "cure": frame["cure"] is not None,
+            "physics": any(row["exact"] is not None for row in frame["physics"]),
+            "correlator": np.isfinite(exact_curve).any(),
+        }
+
+    assert all(traces([]).values()), traces([])
+    assert not any(traces(["verdict", "exact"]).values()), traces(["verdict", "exact"])

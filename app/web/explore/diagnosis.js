@@ -54,7 +54,7 @@ export function createDiagnosis(page, connection) {
     if (!setup) return
     const isJudged = shownSides(setup).every((side) => chosen[side])
     for (const { side, menu, reveal, said } of boxes) {
-      fillSelect(menu, [["", "Your verdict…"], ...judgements], chosen[side])
+      fillSelect(menu, [["", "Judge it…"], ...judgements], chosen[side])
       reveal.disabled = !isJudged
       reveal.title = isJudged ? "Show the verdict and the exact answer" : "Judge each chain first"
       setText(said, whatWasSaid(side))
