@@ -1,5 +1,6 @@
 """The plots of a scan and of a scaling study, for the page and for an offline HTML file."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
@@ -7,7 +8,7 @@ import numpy as np
 
 from app.plots.offline import plots_html, whole_html
 from app.plots.rendering import DATA, FIT, RENDERING, Row, draw_rows, measured
-from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks, start_below_a_tick
+from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks, round_tick_below
 from sampler import tables
 from sampler.frontend import Result, kind_of
 from sampler.schema.table import FIELDS
@@ -20,6 +21,7 @@ _RATES = (
     ("radial_acceptance", "update accepted", FIT),
     ("crossing_rate", "crossings", SIDES[0]),
 )
+_ROOM_UNDER_A_TICK = 1.15  # A factor, which leaves room for the mark of a point at that tick.
 _ROOM_FOR_A_LEGEND = 0.55  # Below the rates, as a share of their span on the log scale.
 
 
@@ -33,12 +35,19 @@ def _span(values: Any, factor: float) -> tuple[float, float]:
     return min(positive) / factor, max(positive) * factor
 
 
-def _overlay(layers: list[Any], x_label: str, y_label: str, legend: str, **options: Any) -> Any:
+def _overlay(
+    layers: list[Any],
+    x_label: str,
+    y_label: str,
+    legend: str,
+    y_ticks: Sequence[float] = (),
+    **options: Any,
+) -> Any:
     options = {"logx": True, "logy": True, "show_grid": True, "shared_axes": False} | options
     overlay = hv.Overlay(layers or [hv.Curve([(1, np.nan)])])
     x_label, y_label = (_AXIS_LABELS.get(label, label) for label in (x_label, y_label))
     options["legend_opts"] = {"location": legend}
-    options["hooks"] = [lambda plot, _: plain_ticks(plot.state)]
+    options["hooks"] = [lambda plot, _: plain_ticks(plot.state, y_ticks)]
     return overlay.opts(xlabel=x_label, ylabel=y_label, responsive=True, title="", **options)
 
 
@@ -63,8 +72,9 @@ def _tau_plot(points: list[Result], fit: Result | None, x_span: tuple[float, flo
         layers += measured(rows, label, colour, hollow=not trusted)
     taus = [point.tau_int for point in points] + [fit.tau_min if fit else None]
     (least, _), (_, end) = _span(taus, 1), _span(taus, 1.4)
-    y_span = start_below_a_tick(least, end), end
-    return _overlay(layers, "σ_R", "τ_int", "top_center", xlim=x_span, ylim=y_span)
+    tick = round_tick_below(least)  # So that the minimum can be read off between two ticks.
+    y_span = tick / _ROOM_UNDER_A_TICK, end
+    return _overlay(layers, "σ_R", "τ_int", "top_center", [tick], xlim=x_span, ylim=y_span)
 
 
 def _rate_plot(points: list[Result], x_span: tuple[float, float]) -> Any:

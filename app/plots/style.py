@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from bokeh.document import Document
@@ -47,20 +48,19 @@ if (size >= 1e3) {
 }
 return size > 0 && size < 1e-3 ? tick.toExponential(0) : `${+tick.toPrecision(6)}`.replace("-", "−")
 """
-# Bokeh's own ticks on a short logarithmic axis are evenly spaced numbers, bunched at its top.
-# So an axis of more than this many decades has its ticks at these digits, and else at the finest.
-_DIGITS_BY_DECADES = [(2.2, [1]), (1.4, [1, 3]), (0.7, [1, 2, 5])]
 _FINEST_DIGITS = [1, 1.5, 2, 3, 5, 7]
-_ROOM_UNDER_A_TICK = 1.08  # A factor. It keeps the lowest label out of the corner.
+# Bokeh's own ticks on a short logarithmic axis are evenly spaced numbers, bunched at its top.
 _ROUND_TICKS = """
 const [low, high] = [Math.log10(cb_data.start), Math.log10(cb_data.end)]
 const decades = high - low
+const choices = [[2.2, [1]], [1.4, [1, 3]], [0.7, [1, 2, 5]]]
 const digits = choices.find(([least]) => decades > least)?.[1] ?? finest
-const [ticks, stride] = [[], Math.ceil(decades / 7) || 1]
+const [ticks, stride] = [[...further], Math.ceil(decades / 7) || 1]
 for (let power = Math.floor(low); power <= high && ticks.length < 99; power += stride) {
   ticks.push(...digits.map((digit) => digit * 10 ** power))
 }
-return ticks.filter((tick) => cb_data.start <= tick && tick <= cb_data.end)
+const sorted = [...new Set(ticks)].sort((a, b) => a - b)
+return sorted.filter((tick) => cb_data.start <= tick && tick <= cb_data.end)
 """
 
 
@@ -88,29 +88,22 @@ def dress(plot: Any, font_size: str = "13px") -> Any:
     return plot
 
 
-def plain_ticks(plot: Any) -> None:
-    """0.5 and 10k, where Bokeh would write 5.000e-1 and 10^4."""
+def round_tick_below(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return max((digit * power for digit in _FINEST_DIGITS if digit * power <= value), default=power)
+
+
+def plain_ticks(plot: Any, y_ticks: Sequence[float] = ()) -> None:
+    """0.5 and 10k, where Bokeh would write 5.000e-1 and 10^4. A log axis also gets `y_ticks`."""
     plot.axis.formatter = CustomJSTickFormatter(code=_PLAIN_TICKS)
-    digits = {"choices": _DIGITS_BY_DECADES, "finest": _FINEST_DIGITS}
     for dimension, (axis,) in enumerate((plot.xaxis, plot.yaxis)):
         if isinstance(axis, LogAxis):
-            ticker = CustomJSTicker(major_code=_ROUND_TICKS, args=digits)
+            args = {"finest": _FINEST_DIGITS, "further": list(y_ticks) if dimension else []}
+            ticker = CustomJSTicker(major_code=_ROUND_TICKS, args=args)
             axis.update(ticker=ticker)
             for grid in plot.grid:
                 if grid.dimension == dimension:
                     grid.update(ticker=ticker)
-
-
-def start_below_a_tick(least: float, end: float) -> float:
-    """Where a logarithmic axis starts so that it has a tick at or below its least value."""
-    power = 10.0 ** math.floor(math.log10(least))
-    for digit in reversed(_FINEST_DIGITS):  # The last is 1, which is a tick of every axis.
-        start = digit * power / _ROOM_UNDER_A_TICK
-        decades = math.log10(end / start)
-        fitting = (digits for fewest, digits in _DIGITS_BY_DECADES if decades > fewest)
-        if digit * power <= least and digit in next(fitting, _FINEST_DIGITS):
-            break
-    return start
 
 
 def as_document(plots: list[Any]) -> str:

@@ -46,6 +46,12 @@ def test_pictures_hold_their_points_legend_and_settings(visit):
     mean = saved(tab, "Mean of", "SVG")
     assert "HMC alone: trapped" in svg_text(mean)
     assert set(subscripts(mean)) == {"R", "MD"}  # Not the |x| in its title.
+    tab.get_by_label("With title and caption").uncheck()
+    drawn = ElementTree.parse(saved(tab, "Mean of", "SVG")).iterfind(".//{*}text")
+    text = " ".join("".join(node.itertext()) for node in drawn)
+    assert "⟨Σ|x|⟩" in text and "exact mean" in text
+    assert "Mean of" not in text and "seed" not in text
+    tab.get_by_label("With title and caption").check()
 
     choose_preset(tab, "correlator")
     expect(tab.locator("#correlator-legend")).to_contain_text("exact")

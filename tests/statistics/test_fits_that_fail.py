@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from app.plots.rendering import draw_rows
-from app.plots.studies import study_row
+from app.plots.rendering import draw_rows, to_bokeh
+from app.plots.studies import scan_plots, study_row
 from sampler import tables
 from sampler.result import Result
 from sampler.statistics.fits import fit_power_law, fit_scan
@@ -78,3 +78,18 @@ def test_the_range_near_the_best_ends_where_the_points_do():
     sigma = np.geomspace(0.7, 2, 6)
     tau = 1 / sigma**2 + 30 + 2 * sigma
     assert fit_scan(sigma, tau, 0.001 * tau).near_best == pytest.approx([0.7, 2])
+
+
+@pytest.mark.parametrize(
+    "least, most, tick", [(4.9, 20, 3), (5.1, 90, 5), (158, 9000, 150), (0.8, 2000, 0.7)]
+)
+def test_a_scan_has_a_tick_below_its_minimum(least, most, tick):
+    rates = dict.fromkeys(("hmc_acceptance", "radial_acceptance", "crossing_rate"), 0.5)
+    points = [
+        Result(sigma_r=width, tau_int=tau, tau_int_error=0.1, trusted=True, **rates)
+        for width, tau in [(0.5, most), (1.0, 1.1 * least)]
+    ]
+    fit = Result(tau_min=least, band=None)
+    plot = to_bokeh(scan_plots(Result(points=points, fit=fit))[0])
+    assert plot.yaxis.ticker.args["further"] == [pytest.approx(tick)]
+    assert tick / 2 < plot.y_range.start < tick
