@@ -1,5 +1,9 @@
 """Figures as a sentence gives them."""
 
+import math
+
+_ERRORS_IN_A_BOUND = 3  # If none of n proposals failed, under 3/n do, with 95% confidence.
+
 
 def significant(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
@@ -15,3 +19,18 @@ def counted(count: float, plural: str, singular: str = "") -> str:
     if round(count) == 1:
         return f"1 {singular or plural.removesuffix('s')}"
     return f"{count:,.0f} {plural}"
+
+
+def _decimals_for(error: float) -> int:
+    """As many as show its first digit."""
+    return max(0, -math.floor(math.log10(error)))
+
+
+def rate_with_error(rate: float, error: float) -> str:
+    """A measured rate, in per cent. One of 0 or 1 is given as a bound."""
+    if 0 < rate < 1:
+        decimals = _decimals_for(100 * error)
+        return f"{100 * rate:.{decimals}f} ± {100 * error:.{decimals}f}%"
+    margin = min(100 * _ERRORS_IN_A_BOUND * error, 100)
+    decimals = _decimals_for(margin)
+    return f"> {100 - margin:.{decimals}f}%" if rate else f"< {margin:.{decimals}f}%"

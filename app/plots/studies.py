@@ -13,13 +13,14 @@ from sampler import tables
 from sampler.frontend import Result, kind_of
 from sampler.schema.table import FIELDS
 from sampler.tables.continuum import sampler_name
+from sampler.tables.formatting import method_in
 from sampler.tables.markup import table_html, tagged
 
 _AXIS_LABELS = {"σ_R": "σʀ", "τ_int": "τᵢₙₜ", "σ_min": "σₘᵢₙ", "τ_min": "τₘᵢₙ", "N_t": "Nₜ"}
 _RATES = (
-    ("hmc_acceptance", "HMC accepted", DATA),
+    ("hmc_acceptance", "{method} accepted", DATA),
     ("radial_acceptance", "update accepted", FIT),
-    ("crossing_rate", "crossings", SIDES[0]),
+    ("crossing_rate", "crossings per component", SIDES[0]),
 )
 _ROOM_UNDER_A_TICK = 1.15  # A factor, which leaves room for the mark of a point at that tick.
 _ROOM_FOR_A_LEGEND = 0.55  # Below the rates, as a share of their span on the log scale.
@@ -55,11 +56,12 @@ def _fit_layers(fit: Result) -> list[Any]:
     sigma, tau, error = (np.array(fit.band[key]) for key in ("sigma_r", "tau_int", "error"))
     low = np.maximum(tau - error, tau / 10)  # On a log scale it must end above 0.
     band = hv.Area((sigma, low, tau + error), vdims=["y", "y1"])
+    label = "a/σ² + b + cσ (poor fit)" if fit.note else "a/σ² + b + cσ"
     below_the_plot = fit.tau_min / 100
     best_width = hv.Curve([(fit.sigma_min, below_the_plot), (fit.sigma_min, fit.tau_min)])
     return [
         band.opts(color=FIT, alpha=0.2, line_alpha=0),
-        hv.Curve((sigma, tau), label="a/σ² + b + cσ").opts(color=FIT),
+        hv.Curve((sigma, tau), label=label).opts(color=FIT),
         best_width.opts(color=INK, line_dash="dashed", line_width=1.5),
     ]
 
@@ -77,13 +79,15 @@ def _tau_plot(points: list[Result], fit: Result | None, x_span: tuple[float, flo
     return _overlay(layers, "σ_R", "τ_int", "top_center", [tick], xlim=x_span, ylim=y_span)
 
 
-def _rate_plot(points: list[Result], x_span: tuple[float, float]) -> Any:
+def _rate_plot(points: list[Result], method: str, x_span: tuple[float, float]) -> Any:
     layers, rates = [], []
     for key, label, colour in _RATES:
         rows = [(point.sigma_r, point[key]) for point in points if point[key]]
         if rows:
             layers.append(hv.Curve(rows).opts(color=colour))
-            layers.append(hv.Scatter(rows, label=label).opts(color=colour, size=7))
+            errors = [point.get(f"{key}_error") or 0 for point in points if point[key]]
+            with_errors = [(*row, error) for row, error in zip(rows, errors, strict=True)]
+            layers += measured(with_errors, label.format(method=method), colour)
             rates += [rate for _, rate in rows]
     lowest, highest = _span(rates, 1.4)
     lowest *= (lowest / highest) ** _ROOM_FOR_A_LEGEND
@@ -93,7 +97,8 @@ def _rate_plot(points: list[Result], x_span: tuple[float, float]) -> Any:
 def scan_plots(result: Result) -> list[Any]:
     points = [point for point in result.points if point.sigma_r]
     x_span = _span([point.sigma_r for point in points], 1.2)
-    return [_tau_plot(points, result.get("fit"), x_span), _rate_plot(points, x_span)]
+    rates = _rate_plot(points, method_in(result), x_span)
+    return [_tau_plot(points, result.get("fit"), x_span), rates]
 
 
 def _law_line(law: Result, smallest: int, largest: int, label: str, colour: str) -> Any:
@@ -145,9 +150,9 @@ def _freezing_plot(result: Result) -> Any:
     for points, colour in _by_sampler(result):
         rows = [(p.coupling, p.tau_int, p.tau_int_error) for p in points if p.trusted]
         bounds = [(p.coupling, p.tau_int_at_least) for p in points if p.tau_int_at_least]
-        layers += measured(rows, sampler_name(points[0]), colour)
+        layers += measured(rows, sampler_name(result, points[0]), colour)
         if bounds:
-            label = "at least" if rows else f"{sampler_name(points[0])}: at least"
+            label = "at least" if rows else f"{sampler_name(result, points[0])}: at least"
             marks = hv.Scatter(bounds, label=label)
             layers.append(
                 marks.opts(marker="triangle", size=11, line_color=colour, fill_color="white")
@@ -164,7 +169,7 @@ def _crossings_plot(result: Result) -> Any:
         if rows:
             layers.append(hv.Curve(rows).opts(color=colour))
             layers.append(
-                hv.Scatter(rows, label=sampler_name(points[0])).opts(color=colour, size=7)
+                hv.Scatter(rows, label=sampler_name(result, points[0])).opts(color=colour, size=7)
             )
             rates += [rate for _, rate in rows]
     return _over_the_coupling(result, layers, "crossing rate", "bottom_left", _span(rates, 3))

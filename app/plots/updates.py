@@ -10,7 +10,14 @@ from app.plots.rendering import Row, literal
 from app.plots.style import FONT, INK, VERDICT_COLOURS, plain_ticks
 from sampler.frontend import Result
 from sampler.tables import compared, symbol_of
-from sampler.tables.formatting import VERDICT_TITLES, compact, is_misleading, number, update_title
+from sampler.tables.formatting import (
+    VERDICT_TITLES,
+    compact,
+    is_misleading,
+    method_in,
+    number,
+    update_title,
+)
 
 _THICKNESS = 0.42  # Of a bar, as a share of its row. Its label stands above it.
 _FAINT = 0.3  # The opacity of an endless bar.
@@ -25,7 +32,8 @@ def _without_vertical_axis(plot: Any, _: Any) -> None:
     plot.state.yaxis.visible = plot.state.ygrid.visible = False
 
 
-def _bars(rows: list[Result], measure: Callable[[Result], _Bar], axis_label: str) -> Any:
+def _bars(result: Result, measure: Callable[[Result], _Bar], axis_label: str) -> Any:
+    rows = compared(result)
     bars = list(map(measure, rows))
     lengths = [length for length, _ in bars if length]
     room = _ROOM_FOR_ENDLESS_BARS if math.inf in lengths else _ROOM
@@ -35,7 +43,8 @@ def _bars(rows: list[Result], measure: Callable[[Result], _Bar], axis_label: str
         corners = 0, -place - _THICKNESS, min(length or 0, width), -place
         opacity = _FAINT if length == math.inf else 1
         boxes.append((*corners, VERDICT_COLOURS[row.verdict], opacity))
-        title = f"{update_title(row['update'])} ({VERDICT_TITLES[row.verdict].lower()})"
+        name = update_title(row["update"], method_in(result))
+        title = f"{name} ({VERDICT_TITLES[row.verdict].lower()})"
         labels.append((_INDENT * width, 0.03 - place, f"{title}: {words}"))
     # Bokeh would take a bare font for the name of a column.
     lettering = {"text_font": {"value": FONT}, "text_font_size": "13px", "text_color": INK}
@@ -75,7 +84,7 @@ def _crossing_rate(row: Result) -> _Bar:
 
 def _speed_plot(result: Result) -> Any:
     symbol = symbol_of(result, result.settings.observable)
-    return _bars(compared(result), _speed, f"samples of {symbol} per CPU second")
+    return _bars(result, _speed, f"samples of {symbol} per CPU second")
 
 
 def _crossing_plots(result: Result) -> list[Any]:
@@ -83,7 +92,7 @@ def _crossing_plots(result: Result) -> list[Any]:
     rows = compared(result)
     if all(row.crossing_rate is None for row in rows):
         return []
-    return [_bars(rows, _crossing_rate, "crossing rate")]
+    return [_bars(result, _crossing_rate, "crossing rate per component")]
 
 
 def update_plots(result: Result) -> list[Any]:
@@ -93,7 +102,7 @@ def update_plots(result: Result) -> list[Any]:
 
 def updates_row(result: Result) -> Row:
     """Only the runs of a comparison are long enough to be timed."""
-    slowest = _bars(compared(result), _slowest_tau_int, "τᵢₙₜ, in iterations")
+    slowest = _bars(result, _slowest_tau_int, "τᵢₙₜ, in iterations")
     plots = {"τ_int of the slowest observable. Shorter is better.": slowest}
     if "comparison" in result:
         plots["Independent samples per CPU second. Longer is better."] = _speed_plot(result)

@@ -55,6 +55,7 @@ class Block(NamedTuple):
     probes: Probes | None = None
     resonant_step: float = math.nan  # Only in a block in which `ResonanceTest` measures it.
     trace_fields: Array = np.empty((0, 0))  # The whole fields of the trace's first rows.
+    energy_changes: Array = np.empty((0, 1))  # ΔH by iteration and trajectory.
 
 
 class Chain:
@@ -197,8 +198,11 @@ class Chain:
         with self._undone_if_halted():
             began = time.thread_time()
             draws = self._run(length, settings.n_md, keep_fields, trace_rows)
-            records, fields, traced, trace_fields = draws
-            records, curves = engine.with_extra_numbers(records, fields), engine.curves(fields)
+            fields = draws.fields
+            records, curves = (
+                engine.with_extra_numbers(draws.records, fields),
+                engine.curves(fields),
+            )
             seconds = time.thread_time() - began
             probes, resonant_step = None, math.nan
             if settings.probes:
@@ -208,7 +212,16 @@ class Chain:
             measured = seconds / length
             self._seconds_each = min(max(measured, self._seconds_each / 2), self._seconds_each * 4)
         return Block(
-            settings, records, fields, curves, traced, seconds, probes, resonant_step, trace_fields
+            settings,
+            records,
+            fields,
+            curves,
+            draws.trace,
+            seconds,
+            probes,
+            resonant_step,
+            draws.trace_fields,
+            draws.energy_changes,
         )
 
     def compile(self) -> None:

@@ -7,11 +7,12 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, iterate, record_stored
 from sampler.models.evaluation import evaluate
-from sampler.schema.table import HALVING, HARMONIC
+from sampler.schema.table import HALVING, HARMONIC, METROPOLIS
 from sampler.settings.settings import Settings, usual_jump
 from sampler.updates.halving import Halving
 from sampler.updates.harmonic import Modes
 from sampler.updates.hmc import Hmc
+from sampler.updates.random_walk import RandomWalk
 from sampler.updates.walker import STATUS, TRACE, Walker
 
 _MOST_TRACED_VALUES = 2**21  # Of whole fields: 16 MB.
@@ -37,6 +38,7 @@ class Draws(NamedTuple):
     fields: Array  # Empty unless asked for.
     trace: Array
     trace_fields: Array  # Of the trace's first rows, and usually of all.
+    energy_changes: Array  # ΔH by iteration and trajectory.
 
 
 def _jump_data(settings: Settings) -> Any:
@@ -131,18 +133,23 @@ class Engine:
     ) -> Draws:
         records = np.empty((rows, self._columns))
         fields = np.empty((rows if keep_fields else 0, len(walker.field)))
-        batch = Batch(recipe.jumps, recipe.probes, recipe.trajectories, starts, records, fields)
+        changes = np.empty((rows, recipe.trajectories))
+        counts = recipe.jumps, recipe.probes, recipe.trajectories
+        batch = Batch(*counts, starts, records, fields, changes)
         probe = self._scout if recipe.is_scouting else self._probe
         walker.trace_length[0] = 0
         iterate(self._model, self._jump, probe, self._trajectory(recipe), walker, rng, batch)
         if walker.halt[0]:
             raise Halted
         traced = slice(walker.trace_length[0])
-        return Draws(records, fields, walker.trace[traced], walker.trace_fields[traced])
+        return Draws(records, fields, walker.trace[traced], walker.trace_fields[traced], changes)
 
     def _trajectory(self, recipe: Recipe) -> Any:
         """The integrator's NamedTuple, whose class selects its kernel."""
-        step = recipe.share_of_length * self._settings.trajectory_length / recipe.n_md
+        length = recipe.share_of_length * self._settings.trajectory_length
+        if self._settings.integrator == METROPOLIS:
+            return RandomWalk(length)
+        step = length / recipe.n_md
         if self.modes:
             return self.modes.kernel_data(step, recipe.n_md)
         if self._settings.integrator == HALVING:

@@ -10,7 +10,7 @@ from sampler.chain.model_checks import pit_check
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally
 from sampler.result import Result
-from sampler.schema.table import HALVING, PLAIN_HMC
+from sampler.schema.table import HALVING, METROPOLIS, PLAIN_HMC
 from sampler.settings.settings import Settings
 from sampler.verdict.facts import Facts, Instability
 from sampler.verdict.rule import Check
@@ -19,8 +19,12 @@ from sampler.verdict.rules.resonance import RESONANCE
 from sampler.verdict.rules.stability import (
     HALVING_IS_NOT_ENOUGH,
     REJECTED_DESPITE_HALVING,
+    REJECTED_WITHOUT_FORCE,
     USE_HALVING,
 )
+
+# Where more steps in a trajectory would not help.
+_IF_REJECTED = {HALVING: REJECTED_DESPITE_HALVING, METROPOLIS: REJECTED_WITHOUT_FORCE}
 
 
 def _rate(count: float, attempts: int) -> float | None:
@@ -113,7 +117,7 @@ def facts_of(settings: Settings, tallies: Sequence[Tally]) -> Facts:
     return Facts(
         lengths=[tally.iterations for tally in tallies],
         acceptance=[acceptance(settings, [tally]).hmc or 0.0 for tally in tallies],
-        if_rejected=REJECTED_DESPITE_HALVING if settings.integrator == HALVING else "",
+        if_rejected=_IF_REJECTED.get(settings.integrator, ""),
         movement=least_movement(settings, tallies),
         crossings=_total(tallies, CROSSINGS) if labels else None,
         n_labels=labels,

@@ -13,6 +13,7 @@ from sampler.updates.walker import Walker, apply, plane_point
 # The columns of an iteration's record. The observables follow them.
 HMC_ACCEPTED, JUMPS_ACCEPTED, DIVERGENCES, CROSSINGS, UNSTABLE, EXTRA_STEPS = range(6)
 COUNTS = slice(HMC_ACCEPTED, EXTRA_STEPS + 1)
+ACCEPTED = slice(HMC_ACCEPTED, JUMPS_ACCEPTED + 1)
 PLANE_X, PLANE_Y, SECTOR = range(COUNTS.stop, COUNTS.stop + 3)
 FIRST_OBSERVABLE = SECTOR + 1
 
@@ -28,6 +29,7 @@ class Batch(NamedTuple):
     starts: Array
     records: Array  # One row for each iteration.
     fields: Array  # Likewise, or empty.
+    energy_changes: Array  # ΔH by iteration and trajectory.
 
 
 @inlined
@@ -85,8 +87,9 @@ def iterate(
                 jumps += apply(jump, model, walker, rng)
             for _ in range(batch.n_probes):
                 jumps += apply(probe, model, walker, rng)
-            for _ in range(batch.n_trajectories):
+            for number in range(batch.n_trajectories):
                 trajectories += apply(hmc, model, walker, rng)
+                batch.energy_changes[row, number] = status["energy_change"]
             interface.wrap(model, walker.field)
             record = records[row]
             record[HMC_ACCEPTED], record[JUMPS_ACCEPTED] = trajectories, jumps

@@ -18,7 +18,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.chain.engine import Engine, Recipe
 from sampler.chain.iteration import HMC_ACCEPTED
-from sampler.schema.table import HALVING
+from sampler.schema.table import HALVING, METROPOLIS
 from sampler.settings.settings import Settings
 
 SHORTER = 0.618  # Of T. No simple fraction is near it, so the two never both resonate.
@@ -82,7 +82,8 @@ def _step_of(sizes: Array) -> float:
 
 def _schedule(settings: Settings) -> list[tuple[int, Search, int]]:
     """At which draw each search is made, and how many accepted copies it needs."""
-    if settings.integrator == HALVING:  # It varies T at random.
+    # Halving varies T at random, and without a force nothing swings.
+    if settings.integrator in (HALVING, METROPOLIS):
         return []
     searches: list[tuple[int, Search, int]] = [(FIRST_DRAW, _stillest_axes, _FEWEST_COPIES)]
     dimension = settings.target.dimension

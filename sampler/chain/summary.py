@@ -10,6 +10,7 @@ from sampler.chain.facts import counts_of, facts_of
 from sampler.chain.model_checks import model_checks
 from sampler.chain.probes import SCOUT_RECORDS
 from sampler.chain.tally import Tally, shared_tracks
+from sampler.chain.trajectories import acceptance_with_errors, energy_error
 from sampler.models.measurement import Curves
 from sampler.result import Result, plain
 from sampler.settings.resolution import all_observables
@@ -168,6 +169,8 @@ def summary_of(
     """Unless `all_levels` are asked for, only the curve that was judged is given."""
     summary = {
         **counts_of(settings, tallies),
+        "acceptance": acceptance_with_errors(settings, tallies),
+        "energy_error": energy_error(settings, tallies),
         **assessment.conclusion(),
         **assessment.findings(),
         "symbols": all_observables(settings.target),

@@ -13,7 +13,8 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.chain.chain import Block
-from sampler.chain.iteration import COUNTS, CROSSINGS, FIRST_OBSERVABLE, SECTOR, UNSTABLE
+from sampler.chain.energy_error import BINS, EnergyErrors
+from sampler.chain.iteration import ACCEPTED, COUNTS, CROSSINGS, FIRST_OBSERVABLE, SECTOR, UNSTABLE
 from sampler.chain.probes import SCOUT_RECORDS, Probes
 from sampler.settings.settings import Settings
 from sampler.statistics.extremes import Extremes
@@ -95,6 +96,9 @@ class CurveTrack:
 @dataclass
 class Tally:
     counts: Array = field(default_factory=lambda: np.zeros(COUNTS.stop))  # Of the COUNTS columns.
+    #: Of the ACCEPTED columns, for the errors of their rates.
+    accepted: History = field(default_factory=lambda: History.empty(2, BINS))
+    energy_errors: EnergyErrors = field(default_factory=EnergyErrors)
     tracks: list[Track] = field(default_factory=list)
     curves: dict[str, CurveTrack] = field(default_factory=dict)  # By their measurement's switch.
     iterations: int = 0
@@ -149,6 +153,8 @@ class Tally:
         self.iterations += len(records)
         self.counts += np.einsum("ij->j", records[:, COUNTS])  # A faster sum over the rows.
         self.cpu_seconds += block.cpu_seconds
+        self.accepted.add(records[:, ACCEPTED])
+        self.energy_errors.add(block.energy_changes)
         for track in self.tracks:
             track.draws.add(records[:, places_of(track.names, names, FIRST_OBSERVABLE)])
         for switch, values in block.curves.items():

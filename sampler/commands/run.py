@@ -41,6 +41,8 @@ def _sample(
     fields: bool = False,
 ) -> Result:
     settings = ensemble.settings
+    if not settings.uses_n_md and settings.n_md != round(settings.target.defaults.n_md):
+        note("N_MD has no effect on Metropolis, whose step is T (trajectory_length).")
     saving: dict[str, Any] = {}
     if partial:
         saving = {"on_leg": partial.record, "keep": Keep(records=True, fields=fields)}
@@ -210,7 +212,8 @@ def run(
     Returns:
         A dictionary whose keys are attributes too. `verdict` is "mixing", "too-short", "trapped"
         or "stuck", and `reason`, `advice` and `checks` explain it. `observables` has the `mean`,
-        `error` and `tau_int` of each by name. `settings` has all that is needed to run it again.
+        `error` and `tau_int` of each by name. `energy_error` has the means of ΔH, ΔH² and e^−ΔH.
+        `settings` has all that is needed to run it again.
 
     Example:
         >>> import sampler

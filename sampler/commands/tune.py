@@ -24,10 +24,13 @@ from sampler.tuning.comparison import compare_updates, ranked
 from sampler.tuning.decision import decide
 from sampler.tuning.fastest import fastest_n_md, fastest_parameter
 from sampler.tuning.measurement import BRIEF_GROWTH, USUAL_GROWTH, usual_steps
+from sampler.tuning.plateau import Plateau
 from sampler.tuning.resonance import resonance_notes
 from sampler.tuning.verification import verify
 
 _USUAL_HMC_ACCEPTANCE = 0.7
+# The best rate falls from 0.44 for one component to 0.23 for many, and the optimum is broad.
+_USUAL_METROPOLIS_ACCEPTANCE = 0.3
 # Without `compare`, each chain of each update runs for this long at first.
 _BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS = 0.25, 40, 10_000
 
@@ -43,7 +46,20 @@ def _wanted_hmc_rate(given: float | None, settings: Settings) -> float | None:
     """None if N_MD is to be chosen by its cost."""
     if given is not None:
         return HMC_ACCEPTANCE.parse(given)
+    if not settings.uses_n_md:
+        return _USUAL_METROPOLIS_ACCEPTANCE
     return None if settings.integrator == HALVING else _USUAL_HMC_ACCEPTANCE
+
+
+def _with_tuned_step(
+    guess: Settings, trials: Adaptation, wanted_rate: float | None
+) -> tuple[Settings, Plateau | None]:
+    if wanted_rate is None:
+        return guess.but(n_md=trials.find_cheapest_n_md(guess)), None
+    if not guess.uses_n_md:
+        return guess.but(trajectory_length=trials.find_step(guess, wanted_rate)), None
+    n_md, plateau = trials.find_n_md(guess, wanted_rate)
+    return guess.but(n_md=n_md), plateau
 
 
 def _with_tuned_update(
@@ -62,7 +78,9 @@ def _with_tuned_update(
 
 def _fitted_names(tuned: Settings, wanted: Result) -> list[str]:
     """Those that were fitted to an acceptance rate."""
-    names = [] if wanted.hmc is None else ["n_md"]
+    names = []
+    if wanted.hmc is not None:
+        names.append("n_md" if tuned.uses_n_md else "trajectory_length")
     parameter = tuned.written_update.parameter
     if parameter and parameter.is_width:
         names.append(parameter.field.name)
@@ -114,6 +132,7 @@ def tune(
         file: A run file. The settings that are given beside it override its own.
         hmc_acceptance: The share of the trajectories to accept. N_MD is fitted to it. Unless
             it is given, it is 0.7, or with the integrator `halving` N_MD is the cheapest one.
+            With `metropolis`, the step T is fitted to it instead, and it is 0.3 unless given.
         radial_acceptance: The share of the update's proposals to accept. Its width, such as σ_R,
             is fitted to it. The `heat` of `tempered` is instead the one that mixes fastest.
         compare: Run longer, and rank the updates by independent samples of the observable per
@@ -132,7 +151,7 @@ def tune(
         the `radial` update is enough, and which update is `best`, with its `sigma_r` or `heat`.
         If the model's default is another update, `decision.default_update` says if that is
         enough. `compare` adds the ranking as `comparison`, and the `fastest` N_MD if any update
-        mixed.
+        mixed. With `metropolis`, `trajectory_length` is the tuned step, and `n_md` has no effect.
 
     Example:
         >>> import sampler
@@ -152,13 +171,12 @@ def tune(
 
     with open_workers(scheduler) as workers:
         trials = Adaptation(guess, workers, reporter(progress, "Tuning"))
-        if wanted.hmc is None:
-            n_md, plateau = trials.find_cheapest_n_md(guess), None
-        else:
-            n_md, plateau = trials.find_n_md(guess, wanted.hmc)
+        tuned, plateau = _with_tuned_step(guess, trials, wanted.hmc)
         fitting = trials, wanted.radial, workers, reporter(progress, "Tuning")
-        tuned = _with_tuned_update(guess.but(n_md=n_md), *fitting)
-        result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=n_md)
+        tuned = _with_tuned_update(tuned, *fitting)
+        result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=tuned.n_md)
+        if not tuned.uses_n_md:
+            result["trajectory_length"] = tuned.trajectory_length
         result |= verify(tuned, wanted, trials, plateau)
         result["notes"] += resonance_notes(tuned, trials, workers, reporter(progress, "Tuning"))
         result["symbols"] = Result(all_observables(tuned.target))
@@ -179,7 +197,7 @@ def tune(
 
         if compare:
             for variant in variants:
-                if variant.update_name == result.decision.best["update"]:
+                if variant.update_name == result.decision.best["update"] and tuned.uses_n_md:
                     report = reporter(progress, "Comparing numbers of steps")
                     result["fastest"] = fastest_n_md(variant, trials, workers, report)
             result["comparison"] = ranked(rows)

@@ -126,6 +126,7 @@ class WatchedChain:
                 self._analyse(_EARLY_ANALYSES)
             elif self._is_routine_due():
                 self._analyse(_ROUTINE_ANALYSES)
+            counts["acceptance"] = Result(self.analysis.acceptance, **counts.acceptance)
             self._summary = Result(self.analysis, **counts)
         return self._summary
 

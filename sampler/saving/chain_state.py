@@ -2,7 +2,7 @@
 
 Its keys have the form "part.field". The parts are `state`, three histories and the extremes
 of each track of observables, and two histories for each family of curves. `tracks` and `curves`
-list what they hold.
+list what they hold. `accepted` and `energy` are the histories of the acceptances and of ΔH.
 """
 
 import dataclasses
@@ -16,6 +16,7 @@ from typing import IO, Any
 import numpy as np
 
 from sampler.chain.chain import ChainState
+from sampler.chain.energy_error import EnergyErrors
 from sampler.chain.tally import CurveTrack, Tally, Track
 from sampler.parallel.leg import Checkpoint
 from sampler.saving.migrations import SAVED_RUNS
@@ -55,7 +56,7 @@ def _curve_parts(switch: str) -> tuple[str, str]:
 
 
 def _histories(tally: Tally) -> dict[str, History]:
-    histories: dict[str, History] = {}
+    histories = {"accepted": tally.accepted, "energy": tally.energy_errors.history}
     for number, track in enumerate(tally.tracks):
         draws, shifts, scouts = _track_parts(number)
         histories[draws] = track.draws
@@ -81,6 +82,8 @@ def write_state(
         "format_version": SAVED_RUNS.latest,
         "tracks": [track.names for track in tally.tracks],
         "unstable_starts": tally.unstable_starts,
+        "energy.rises": tally.energy_errors.rises,
+        "energy.diverged": tally.energy_errors.diverged,
         "curves": list(tally.curves),
         "stretches": [(stretch.first_row, stretch.names) for stretch in stretches],
         "stretch_versions": [stretch.version for stretch in stretches],
@@ -105,7 +108,7 @@ def _fields_of(part: str, kind: type, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _history(part: str, values: dict[str, Any], otherwise: History) -> History:
-    """Probes and scouts that a checkpoint lacks begin where it ends."""
+    """One that a checkpoint lacks begins where that ends."""
     stored = _fields_of(part, History, values)
     if not stored:
         return otherwise
@@ -119,6 +122,9 @@ def _history(part: str, values: dict[str, Any], otherwise: History) -> History:
 def _tally(values: dict[str, Any]) -> Tally:
     tally = Tally(**{key: values[key] for key in _TOTALS + _EXTREMES})
     tally.unstable_starts = values["unstable_starts"]
+    tally.accepted = _history("accepted", values, tally.accepted)
+    history = _history("energy", values, tally.energy_errors.history)
+    tally.energy_errors = EnergyErrors(history, **_fields_of("energy", EnergyErrors, values))
     for number, names in enumerate(values["tracks"]):
         draws, shifts, scouts = _track_parts(number)
         track = Track.empty(tuple(names), chains=1, most_bins=_PLACEHOLDER_BINS)

@@ -156,14 +156,18 @@ SAVED_RUNS = Format(
     "saved runs",
     [
         Change(
-            "A user's hop gets Barker's test. Unstable trajectories and extra steps are counted.",
+            "A user's hop gets Barker's test. Unstable trajectories and extra steps are counted. "
+            "Checkpoints hold the histories of ΔH and of the acceptances.",
             new_columns=(UNSTABLE, EXTRA_STEPS),
             former_algorithm=_as_in_format_1,
             guessed_formulas=True,
         )
     ],
 )
-SCAN_TABLES = Format("tables", [Change("No formula's reading is guessed.", guessed_formulas=True)])
+SCAN_TABLES = Format(
+    "tables",
+    [Change("Acceptances have errors. No formula's reading is guessed.", guessed_formulas=True)],
+)
 RUN_FILES = Format("run files", [_HALVING_BY_DEFAULT])
 LESSONS = Format(
     "lessons", [Change("Chapters, controls, predictions, figures and links."), _HALVING_BY_DEFAULT]
@@ -250,6 +254,8 @@ def upgraded_result(result: dict[str, Any], version: int) -> dict[str, Any]:
     if "checks" not in result:
         result = _without_probes(result)
     result.setdefault("better_update", None)
+    result.setdefault("energy_error", None)
+    result["acceptance"] = {"hmc_error": None, "radial_error": None} | result["acceptance"]
     for entry in result["observables"].values():
         entry.setdefault("lacks", None)
     return result | {"settings": recorded_settings(SAVED_RUNS, result["settings"], version)}
@@ -264,8 +270,9 @@ def uncounted_warning(result: Mapping[str, Any]) -> list[str]:
 
 
 def upgraded_scan_row(row: Mapping[str, str]) -> dict[str, str]:
-    """The tables of release 0.1.0 lack some columns, whose cells are then empty."""
-    added = ("crossings", "slowest_observable", "slowest_tau_int", "off", "needed_steps", "reason")
+    """The tables of earlier releases lack some columns, whose cells are then empty."""
+    added = ["crossings", "slowest_observable", "slowest_tau_int", "off", "needed_steps", "reason"]
+    added += ["hmc_acceptance_error", "radial_acceptance_error"]
     return dict.fromkeys(added, "") | dict(row)
 
 

@@ -31,6 +31,8 @@ _COLUMNS: dict[str, Any] = {
     "off": str.split,
     "needed_steps": int,
     "reason": str,
+    "hmc_acceptance_error": float,
+    "radial_acceptance_error": float,
 }
 # Only a study of the continuum limit has these.
 _CONTINUUM_COLUMNS: dict[str, Any] = {"update": str, "coupling": float, "tau_int_at_least": float}

@@ -6,7 +6,7 @@ from sampler.schema.kinds import Choice, Field, Number, Role, Switch, count
 # The built-in updates, for the help and for messages. Each model says which of them it takes.
 UPDATE_NAMES = ("radial", "site-radial", "winding", "tempered", "sinh-radial")
 PLAIN_HMC = "none"  # Where an update is named, but HMC goes alone.
-LEAPFROG, HARMONIC, HALVING = "leapfrog", "harmonic", "halving"
+LEAPFROG, HARMONIC, HALVING, METROPOLIS = "leapfrog", "harmonic", "halving", "metropolis"
 ALL_SCALES, WOLFF, ZERO_CROSSING = "all-scales", "wolff", "zero-crossing"
 POINTS_LIMIT = 100  # Values of σ_R in one scan.
 
@@ -31,7 +31,19 @@ HEAT = Number(
     role=Role.UPDATE,
 )
 N_MD = count(
-    "n_md", "N_MD", "Leapfrog steps in one trajectory. More steps follow it more exactly.", 1, 10**4
+    "n_md",
+    "N_MD",
+    "Leapfrog steps in one trajectory. More steps follow it more exactly. Metropolis makes none.",
+    1,
+    10**4,
+)
+TRAJECTORY_LENGTH = Number(
+    "trajectory_length",
+    "T",
+    "Length of one trajectory, or the step of Metropolis; halving varies it by ±50%. "
+    "Unless set: (π/2)√(Uβ/N_t) for Hubbard, and else 1.",
+    1e-6,
+    1e4,
 )
 STEPS = count("steps", "Iterations", "Iterations of each chain, after warm-up.", 1, 10**9)
 
@@ -65,20 +77,14 @@ _FIELDS = [
     ),
     LENGTH,
     N_MD,
-    Number(
-        "trajectory_length",
-        "T",
-        "Length of one trajectory; halving varies it by ±50%. "
-        "Unless set: (π/2)√(Uβ/N_t) for Hubbard, and else 1.",
-        1e-6,
-        1e4,
-    ),
+    TRAJECTORY_LENGTH,
     Choice(
         "integrator",
         "Integrator",
         "Leapfrog has fixed steps. Halving repeats an unstable trajectory with finer ones. "
-        "Harmonic follows the Gaussian part exactly, and pays at weak coupling.",
-        (LEAPFROG, HARMONIC, HALVING),
+        "Harmonic follows the Gaussian part exactly, and pays at weak coupling. "
+        "Metropolis has no force, and takes one random step of size T.",
+        (LEAPFROG, HARMONIC, HALVING, METROPOLIS),
     ),
     Field(
         "update",
@@ -131,6 +137,11 @@ _FIELDS = [
     ),
 ]
 FIELDS: dict[str, Field] = {field.name: field for field in _FIELDS}
+
+
+def method_of(integrator: str | None) -> str:
+    """What a chain with this integrator is called."""
+    return "Metropolis" if integrator == METROPOLIS else "HMC"
 
 
 def setting_names() -> tuple[str, ...]:

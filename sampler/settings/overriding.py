@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sampler.schema.kinds import Role
-from sampler.schema.table import ALL_SCALES, HARMONIC, UPDATE_NAMES, names_with
+from sampler.schema.table import ALL_SCALES, HARMONIC, METROPOLIS, UPDATE_NAMES, names_with
 
 SIGNATURE = "model_signature"  # Files store it beside the settings, but it is none of them.
 
@@ -18,6 +18,8 @@ def _voided(stored: Mapping[str, Any], given: Mapping[str, Any]) -> set[str]:
     was_harmonic = stored.get("integrator") == HARMONIC
     if "integrator" in given and (given["integrator"] == HARMONIC) != was_harmonic:
         void.add("n_md")  # The others take the same steps.
+    if stored.get("integrator") == METROPOLIS and given.get("integrator", METROPOLIS) != METROPOLIS:
+        void.add("trajectory_length")  # It was a single step, far too short for a trajectory.
     has_new_s = "wolff_s" in given and given["wolff_s"] != stored.get("wolff_s")
     if has_new_s and stored.get("window") == ALL_SCALES:  # Only Wolff's window has an S.
         void.add("window")

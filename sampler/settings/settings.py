@@ -10,7 +10,15 @@ from sampler.models.target import Target
 from sampler.rounding import significant
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Role
-from sampler.schema.table import ALL_SCALES, FIELDS, LEAPFROG, PLAIN_HMC, SIGMA_R
+from sampler.schema.table import (
+    ALL_SCALES,
+    FIELDS,
+    LEAPFROG,
+    METROPOLIS,
+    PLAIN_HMC,
+    SIGMA_R,
+    method_of,
+)
 from sampler.updates.update import Update
 
 
@@ -109,8 +117,27 @@ class Settings:
         return {SIGMA_R.name: None} | {name: self.written_jump.parameter}
 
     @property
+    def method(self) -> str:
+        return method_of(self.integrator)
+
+    @property
+    def uses_n_md(self) -> bool:
+        """Without a force, any number of steps would end where a single one does."""
+        return self.integrator != METROPOLIS
+
+    @property
+    def n_steps(self) -> int:
+        """Those that a trajectory makes."""
+        return self.n_md if self.uses_n_md else 1
+
+    @property
     def step(self) -> float:
-        return self.trajectory_length / self.n_md
+        return self.trajectory_length / self.n_steps
+
+    @property
+    def step_in_words(self) -> str:
+        """The setting that is tuned to make the step finer or coarser."""
+        return f"N_MD = {self.n_md}" if self.uses_n_md else f"T = {self.trajectory_length:g}"
 
     @property
     def n_jumps(self) -> int:
@@ -146,7 +173,7 @@ class Settings:
     @functools.cached_property
     def iteration_seconds(self) -> float:
         """A rough cost that is the same on every machine."""
-        trajectories = self.n_hmc * self.n_md * self.target.gradient_seconds
+        trajectories = self.n_hmc * self.n_steps * self.target.gradient_seconds
         jumps = self.n_jumps * self.written_update.seconds
         return trajectories + jumps + sum(each.seconds for each in self.measurements)
 

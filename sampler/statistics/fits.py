@@ -118,6 +118,14 @@ def _band(fit: _LinearFit, low: float, high: float) -> dict[str, Array]:
     return {"sigma_r": grid, "tau_int": terms @ fit.best, "error": _spread(terms @ fit.samples)}
 
 
+def _poor_fit(fit: _LinearFit) -> str:
+    return (
+        f"The fit is poor: χ² is {fit.chi_squared:.1f} for {fit.dof} degrees of freedom. "
+        "Its errors are widened for that, but the curve may have the wrong shape. Compare it with "
+        "the points, or scan more closely around the minimum."
+    )
+
+
 def _minimum_between(fit: _LinearFit, low: float, high: float) -> Result:
     """The curve's minimum with its errors, if the bootstrap samples agree that there is one."""
     a, b, c = fit.best
@@ -153,13 +161,13 @@ def _minimum_between(fit: _LinearFit, low: float, high: float) -> Result:
             "near_best": np.clip(_near_best(a, b, c, tau_min), low, high),
             "fitted_range": [low, high],
             "band": _band(fit, low, high),
-            "note": None,
+            "note": _poor_fit(fit) if fit.fails else None,
         }
     )
 
 
 def fit_scan(sigma: Array, tau: Array, errors: Array, seed: int = 0) -> Result:
-    """Points come by rising σ_R. Without a clear minimum, `note` says why the values are None."""
+    """Points come by rising σ_R. `note` says why the values are None, or that their fit is poor."""
     if len(sigma) < _FEWEST_POINTS:
         return _no_minimum(
             f"A fit needs {_FEWEST_POINTS} points that can be trusted, and this scan has "

@@ -2,7 +2,7 @@
 
 from sampler.result import Result
 from sampler.rounding import counted
-from sampler.tables.formatting import number, percent
+from sampler.tables.formatting import acceptance_in, number
 from sampler.tables.run import judged_tables
 from sampler.tables.table import Table
 
@@ -11,7 +11,7 @@ def check_tables(result: Result) -> list[Table]:
     files = [[f.name, f.program, f"{f.draws:,}", f"{f.warmup:,}"] for f in result.files]
     facts = [["τ_int is in", result.tau_int_unit]]
     if result.acceptance.hmc is not None:
-        facts.append(["Stored acceptance", percent(result.acceptance.hmc)])
+        facts.append(["Stored acceptance", acceptance_in(result, "hmc")])
     if result.divergences is not None:
         facts.append(["Diverged trajectories", f"{result.divergences:,}"])
     if result.crossings is not None:

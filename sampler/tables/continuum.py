@@ -4,12 +4,21 @@ import math
 
 from sampler.result import Result
 from sampler.schema.table import FIELDS, PLAIN_HMC
-from sampler.tables.formatting import VERDICT_TITLES, number, symbol_of, with_error
+from sampler.tables.formatting import (
+    VERDICT_TITLES,
+    method_in,
+    n_md_in,
+    number,
+    symbol_of,
+    with_error,
+)
 from sampler.tables.table import Table
 
 
-def sampler_name(point: Result) -> str:
-    return "HMC alone" if point["update"] == PLAIN_HMC else f"with {point['update']}"
+def sampler_name(result: Result, point: Result) -> str:
+    return (
+        f"{method_in(result)} alone" if point["update"] == PLAIN_HMC else f"with {point['update']}"
+    )
 
 
 def _rounded_down(bound: float) -> str:
@@ -37,7 +46,7 @@ def _notes(result: Result, cells: list[str]) -> tuple[str, ...]:
         ">": "A > in the table marks a lower bound, from the few crossings of unmixed chains.",
         "frozen": f"In a frozen chain, {observable} never changed.",
         "too short": "Where the chains are too short, they need more iterations.",
-        "stuck": "Stuck chains do not move at all. Try a larger N_MD.",
+        "stuck": "Stuck chains do not move at all. Try finer steps.",
         "constant": f"Where {observable} is constant, other sectors have almost no weight.",
     }
     for mark, meaning in meanings.items():
@@ -49,10 +58,10 @@ def _notes(result: Result, cells: list[str]) -> tuple[str, ...]:
 def continuum_table(result: Result) -> Table:
     heads = [FIELDS[result.size_name].label, FIELDS[result.continuum.coupling].label, "N_MD"]
     for point in result.scans[0].points:
-        heads += [f"τ_int,\n{sampler_name(point)}", "Crossing\nrate"]
+        heads += [f"τ_int,\n{sampler_name(result, point)}", "Crossing\nrate"]
     rows = []
     for scan in result.scans:
-        row = [str(scan.size), number(scan.points[0].coupling), str(scan.n_md)]
+        row = [str(scan.size), number(scan.points[0].coupling), n_md_in(result, scan.n_md)]
         for point in scan.points:
             row += [_tau_int(point), number(point.crossing_rate, 2)]
         rows.append(row)

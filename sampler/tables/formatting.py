@@ -3,11 +3,13 @@
 import math
 
 from sampler.result import Result
-from sampler.schema.table import PLAIN_HMC
+from sampler.rounding import rate_with_error
+from sampler.schema.table import METROPOLIS, PLAIN_HMC, method_of
 from sampler.verdict.quantities import ROUNDING
 
 _LARGEST_IN_FULL = 1e9  # Larger numbers get a power of ten.
 _MOST_DECIMALS = 12  # Further ones are rounding.
+_PLAIN_RANGE = 1e7  # Numbers from its inverse up to it are written without a power of ten.
 
 DASH = "–"
 VERDICT_TITLES = {
@@ -18,8 +20,17 @@ VERDICT_TITLES = {
 }
 
 
-def update_title(name: str) -> str:
-    return "HMC alone" if name == PLAIN_HMC else f"HMC + {name} updates"
+def update_title(name: str, method: str = "HMC") -> str:
+    return f"{method} alone" if name == PLAIN_HMC else f"{method} + {name} updates"
+
+
+def method_in(result: Result) -> str:
+    """HMC or Metropolis."""
+    return method_of(result.settings.get("integrator"))
+
+
+def n_md_in(result: Result, n_md: int) -> str:
+    return DASH if result.settings.get("integrator") == METROPOLIS else str(n_md)
 
 
 def symbol_of(result: Result, name: str) -> str:
@@ -43,6 +54,33 @@ def with_error(value: float | None, error: float | None) -> str:
         return number(value)
     decimals = min(max(0, 1 - math.floor(math.log10(error))), _MOST_DECIMALS)
     return f"{value:,.{decimals}f} ± {error:,.{decimals}f}".replace("-", "−")
+
+
+def with_error_and_power(
+    value: float | None, error: float | None, plain_range: float = _PLAIN_RANGE
+) -> str:
+    """Far from 1, the value and its error share a power of ten."""
+    if value is None or not error:
+        return with_error(value, error)
+    magnitude = max(abs(value), error)
+    if 1 / plain_range < magnitude < plain_range:
+        return with_error(value, error)
+    power = math.floor(math.log10(magnitude))
+    unit = 10.0**power
+    return f"({with_error(value / unit, error / unit)})e{power:+}".replace("-", "−")
+
+
+def percent_with_error(rate: float | None, error: float | None) -> str:
+    if rate is None:
+        return DASH
+    if not error:  # Earlier releases stored none.
+        return f"about {rate:.0%}"
+    return rate_with_error(rate, error)
+
+
+def acceptance_in(result: Result, name: str) -> str:
+    """That of "hmc" or "radial", in the result of a run, a check or tuning."""
+    return percent_with_error(result.acceptance[name], result.acceptance.get(f"{name}_error"))
 
 
 def percent(rate: float | None) -> str:

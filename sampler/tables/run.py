@@ -6,21 +6,23 @@ from collections.abc import Collection
 
 from sampler.result import Result
 from sampler.rounding import counted
+from sampler.tables.energy_error import energy_table
 from sampler.tables.formatting import (
     DASH,
+    acceptance_in,
     compact,
     is_misleading,
+    method_in,
     number,
-    percent,
     symbol_of,
     with_error,
+    with_error_and_power,
 )
 from sampler.tables.table import Table
 from sampler.verdict.rules import rule_named
 
 MOST_ROWS = 30
 _CORRELATOR_ROWS = 80  # About so many, for all levels together.
-_PLAIN_RANGE = 1e7  # Numbers from its inverse up to it are written without a power of ten.
 _NO_PROOF = "The checks can miss a trap, so passing them all does not prove that the chains mix."
 _MIXING_KEY = (
     "2 τ_int draws are worth one independent sample, and ESS is the number of such samples. "
@@ -35,14 +37,22 @@ def run_tables(result: Result) -> list[Table]:
             "Iterations",
             f"{settings.chains} × {settings.steps:,} in {result.sampling_seconds:.3g} s",
         ],
-        ["HMC acceptance", percent(result.acceptance.hmc)],
-        [f"{settings['update'].capitalize()} acceptance", percent(result.acceptance.radial)],
+        [f"{method_in(result)} acceptance", acceptance_in(result, "hmc")],
+        [f"{settings['update'].capitalize()} acceptance", acceptance_in(result, "radial")],
         ["Diverged trajectories", f"{result.divergences:,}"],
         *([["Unstable trajectories", f"{result.unstable:,}"]] if result.get("unstable") else []),
-        ["Crossings", f"{number(result.crossings)} (rate {number(result.crossing_rate, 3)})"],
+        ["Crossings", _crossings(result)],
         ["Probes", f"{result.probes.count:,}, and {counted(result.probes.scouts, 'scouts')}"],
     ]
-    return [Table([], rates, tuple(result.get("notes", ()))), *judged_tables(result)]
+    about = Table([], rates, tuple(result.get("notes", ())))
+    return [about, energy_table(result), *judged_tables(result)]
+
+
+def _crossings(result: Result) -> str:
+    if result.crossings is None:
+        return DASH
+    rate = number(result.crossing_rate, 3)
+    return f"{number(result.crossings)} ({rate} per iteration and component)"
 
 
 def _has_word(text: str, word: str) -> bool:
@@ -80,18 +90,6 @@ def judged_tables(result: Result) -> list[Table]:
     return [*tables, _checks(result)]
 
 
-def _mean(value: float | None, error: float | None) -> str:
-    """A stored series may be in any unit. Far from 1, mean and error share a power of ten."""
-    if value is None or not error:
-        return with_error(value, error)
-    magnitude = max(abs(value), error)
-    if 1 / _PLAIN_RANGE < magnitude < _PLAIN_RANGE:
-        return with_error(value, error)
-    power = math.floor(math.log10(magnitude))
-    unit = 10.0**power
-    return f"({with_error(value / unit, error / unit)})e{power:+}".replace("-", "−")
-
-
 def _names_in_files(result: Result, names: Collection[str]) -> list[str]:
     symbols = {name: symbol_of(result, name) for name in names}
     pairs = [f"{symbol} is {name}" for name, symbol in symbols.items() if symbol != name]
@@ -104,7 +102,7 @@ def _means_table(result: Result, shown: dict[str, Result]) -> Table:
     rows = [
         [
             symbol_of(result, name),
-            _mean(entry.mean, entry.error),
+            with_error_and_power(entry.mean, entry.error),
             number(entry.exact, 5),
             with_error(entry.bias, entry.bias_error),
             "off" if name in result.probes.off else "",

@@ -5,7 +5,16 @@ from collections.abc import Mapping
 from sampler.result import Result
 from sampler.schema.table import FIELDS
 from sampler.tables.continuum import continuum_table
-from sampler.tables.formatting import DASH, VERDICT_TITLES, number, percent, symbol_of, with_error
+from sampler.tables.formatting import (
+    DASH,
+    VERDICT_TITLES,
+    method_in,
+    n_md_in,
+    number,
+    percent_with_error,
+    symbol_of,
+    with_error,
+)
 from sampler.tables.table import Table
 
 
@@ -37,8 +46,8 @@ def _point_row(result: Result, point: Result) -> list[str]:
     return [
         number(point.sigma_r),
         tau_int,
-        percent(point.hmc_acceptance),
-        percent(point.radial_acceptance),
+        percent_with_error(point.hmc_acceptance, point.get("hmc_acceptance_error")),
+        percent_with_error(point.radial_acceptance, point.get("radial_acceptance_error")),
         number(point.crossing_rate, 2),
         VERDICT_TITLES[point.verdict],
         _overall(result, point),
@@ -50,15 +59,16 @@ def points_table(
     observable: str,
     update: str = "radial",
     symbols: Mapping[str, str] | None = None,
+    method: str = "HMC",
 ) -> Table:
     result = Result(symbols=symbols or {})
     observable = symbol_of(result, observable)
     heads = [
         "σ_R",
         f"τ_int of\n{observable}",
-        "HMC\naccepted",
+        f"{method}\naccepted",
         f"{update.capitalize()}\naccepted",
-        "Crossing\nrate",
+        "Crossing\nrate per\ncomponent",
         f"Verdict on\n{observable}",
         "Verdict on all",
     ]
@@ -91,7 +101,10 @@ def fit_table(fit: Result) -> Table:
         ["χ² / degrees of freedom", f"{fit.chi_squared:.1f} / {fit.dof}"],
         ["Fitted range", _range(fit.fitted_range, digits=4)],
     ]
-    return Table([], rows)
+    if fit.note:
+        rows[0][1] += " (poor fit)"
+        rows[1][1] += " (poor fit)"
+    return Table([], rows, (fit.note,) if fit.note else ())
 
 
 def _notes_table(result: Result) -> list[Table]:
@@ -100,7 +113,9 @@ def _notes_table(result: Result) -> list[Table]:
 
 def scan_tables(result: Result) -> list[Table]:
     observable, update = result.settings.observable, result.settings["update"]
-    points = points_table(result.points, observable, update, result.get("symbols"))
+    points = points_table(
+        result.points, observable, update, result.get("symbols"), method_in(result)
+    )
     return [*_notes_table(result), points, fit_table(result.fit)]
 
 
@@ -145,7 +160,7 @@ def scaling_tables(result: Result) -> list[Table]:
     rows = [
         [
             str(scan.size),
-            str(scan.n_md),
+            n_md_in(result, scan.n_md),
             _fitted(scan.fit, "sigma_min"),
             _fitted(scan.fit, "tau_min"),
         ]

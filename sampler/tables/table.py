@@ -7,7 +7,7 @@ from sampler.models.formula.writing import to_text
 from sampler.result import Result
 from sampler.rounding import counted
 from sampler.schema.kinds import Role
-from sampler.schema.table import FIELDS, HARMONIC, names_with
+from sampler.schema.table import FIELDS, HARMONIC, METROPOLIS, names_with
 from sampler.tables.formatting import DASH, number
 
 
@@ -40,6 +40,8 @@ def describe(settings: Result) -> str:
     """One line that names the model and the main settings."""
     of_model = [name for name in settings if name in names_with(Role.MODEL)]
     names = [*of_model, "n_md", "trajectory_length", *names_with(Role.UPDATE)]
+    if settings.get("integrator") == METROPOLIS:
+        names.remove("n_md")
     values = [
         f"{FIELDS[name].label} = {number(settings[name])}"
         for name in names
@@ -49,6 +51,8 @@ def describe(settings: Result) -> str:
         values.insert(0, f"S = {' '.join(settings['action'].split())}")
     if settings.get("integrator") == HARMONIC:
         values.append("harmonic integrator")
+    elif settings.get("integrator") == METROPOLIS:
+        values.append("Metropolis")
     name = settings["lattice"]["name"] if "lattice" in settings else settings["model"]
     if name == "series" and not values:
         count, draws = settings["chains"], settings["steps"]

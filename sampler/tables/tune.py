@@ -7,8 +7,10 @@ from sampler.schema.table import FIELDS, PLAIN_HMC, SIGMA_R, names_with
 from sampler.tables.formatting import (
     DASH,
     VERDICT_TITLES,
+    acceptance_in,
     compact,
     is_misleading,
+    method_in,
     number,
     percent,
     symbol_of,
@@ -26,7 +28,7 @@ def _parameter_in(values: Result) -> str | None:
 
 def _update_setting(result: Result) -> list[str]:
     """The update's parameter. Only a width is fitted to a target rate."""
-    accepted = percent(result.acceptance.radial)
+    accepted = acceptance_in(result, "radial")
     name = _parameter_in(result.settings)
     if name is None:
         return ["Update", result.settings["update"], accepted, DASH]
@@ -37,10 +39,10 @@ def _update_setting(result: Result) -> list[str]:
 
 def _settings_table(result: Result) -> Table:
     target = "least cost" if result.targets.hmc is None else percent(result.targets.hmc)
-    rows = [
-        ["N_MD", str(result.n_md), percent(result.acceptance.hmc), target],
-        _update_setting(result),
-    ]
+    step = ["N_MD", str(result.n_md)]
+    if "trajectory_length" in result:
+        step = ["T", number(result.trajectory_length)]
+    rows = [[*step, acceptance_in(result, "hmc"), target], _update_setting(result)]
     notes = list(result.notes)
     if result.divergences:
         notes.append(f"{counted(result.divergences, 'proposals')} diverged.")
@@ -52,8 +54,8 @@ def compared(result: Result) -> list[Result]:
     return result.get("comparison") or result.decision.evidence
 
 
-def _update(row: Result) -> str:
-    title = "HMC alone" if row["update"] == PLAIN_HMC else row["update"]
+def _update(result: Result, row: Result) -> str:
+    title = f"{method_in(result)} alone" if row["update"] == PLAIN_HMC else row["update"]
     name = _parameter_in(row)
     if name and row["update"] != PLAIN_HMC:
         title += f" ({FIELDS[name].label}\xa0=\xa0{number(row[name])})"
@@ -99,14 +101,16 @@ def _updates_table(result: Result) -> Table:
         # Brief runs are too short to be timed.
         speed = compact(row.samples_per_cpu_second) if "comparison" in result else DASH
         verdict = VERDICT_TITLES[row.verdict]
-        rows.append([_update(row), compact(row.crossings), _slowest(result, row), speed, verdict])
+        rows.append(
+            [_update(result, row), compact(row.crossings), _slowest(result, row), speed, verdict]
+        )
     reasons = tuple(row.reason for row in updates)
     return Table(heads, rows, _updates_notes(result), reasons).without_blank_columns()
 
 
 def _decision_table(result: Result) -> Table:
     decision = result.decision
-    rows = [["Is plain HMC safe?", decision.plain_hmc.sentence]]
+    rows = [[f"Is plain {method_in(result)} safe?", decision.plain_hmc.sentence]]
     if "default_update" in decision:
         answer = decision.default_update
         rows.append([f"Is the {answer['update']} update enough?", answer.sentence])

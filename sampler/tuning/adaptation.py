@@ -5,6 +5,7 @@ The trials measure nothing but the acceptances.
 
 import math
 import statistics
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,8 @@ from sampler.chain.iteration import EXTRA_STEPS
 from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.rounding import significant
-from sampler.schema.table import N_MD, PLAIN_HMC
+from sampler.schema.kinds import Number
+from sampler.schema.table import N_MD, PLAIN_HMC, TRAJECTORY_LENGTH
 from sampler.settings.settings import Settings
 from sampler.tuning.plateau import CLEAR_GAP, MUCH_FINER, Plateau, Trial, find_plateau
 
@@ -73,6 +75,32 @@ def _width_factor(rate: float, wanted: float) -> float:
     """
     factor = math.tan(math.pi / 2 * rate) / math.tan(math.pi / 2 * wanted)
     return float(np.clip(factor, 1 / _LARGEST_WIDTH_FACTOR, _LARGEST_WIDTH_FACTOR))
+
+
+def _step_factor(rate: float, wanted: float) -> float:
+    """Likewise for Metropolis, which among many components accepts erfc(c T)."""
+    return float(erfcinv(wanted) / erfcinv(np.clip(rate, _LOWEST_RATE, _HIGHEST_RATE)))
+
+
+def _fit_width(
+    rate_at: Callable[[float], float],
+    width: float,
+    field: Number,
+    wanted: float,
+    correction: Callable[[float, float], float],
+) -> float:
+    """Correct the first guess, trial by trial, until it has settled."""
+    settled: list[float] = []
+    for _ in range(_MOST_WIDTH_TRIALS):
+        factor = correction(rate_at(width), wanted)
+        width = float(np.clip(width * factor, field.low, field.high))
+        if 1 / _SETTLED_FACTOR < factor < _SETTLED_FACTOR or width in (field.low, field.high):
+            settled.append(width)
+        if len(settled) == _AVERAGED_TRIALS:
+            break
+    if not settled:
+        return significant(width, 3)
+    return significant(statistics.geometric_mean(settled), 3)
 
 
 def _largest_n_md(settings: Settings) -> int:
@@ -242,24 +270,25 @@ class Adaptation:
         """The width, such as σ_R, at which the update accepts the wanted share of its proposals."""
         update = settings.written_update
         assert update.parameter is not None and update.parameter.is_width
-        low, high = update.parameter.field.low, update.parameter.field.high
         width = settings.written_jump.parameter or update.parameter.default
 
         # Many updates to a trajectory count more proposals at little cost.
-        proposals = min(_PROPOSALS_PER_STEP * settings.n_md, _MOST_PROPOSALS)
+        proposals = min(_PROPOSALS_PER_STEP * settings.n_steps, _MOST_PROPOSALS)
         settings = settings.with_repeats(max(1, proposals // update.proposals))
 
-        settled: list[float] = []
-        for _ in range(_MOST_WIDTH_TRIALS):
-            rates, _chains = self.attempt(
-                settings.with_parameter(width), _TRIAL_SECONDS, _WIDTH_TRIAL_LEAST_ITERATIONS
-            )
-            factor = _width_factor(rates.radial, wanted)
-            width = float(np.clip(width * factor, low, high))
-            if 1 / _SETTLED_FACTOR < factor < _SETTLED_FACTOR or width in (low, high):
-                settled.append(width)
-            if len(settled) == _AVERAGED_TRIALS:
-                break
-        if not settled:
-            return significant(width, 3)
-        return significant(statistics.geometric_mean(settled), 3)
+        def rate_at(width: float) -> float:
+            trial = settings.with_parameter(width)
+            return self.attempt(trial, _TRIAL_SECONDS, _WIDTH_TRIAL_LEAST_ITERATIONS)[0].radial
+
+        return _fit_width(rate_at, width, update.parameter.field, wanted, _width_factor)
+
+    def find_step(self, settings: Settings, wanted: float) -> float:
+        """The T at which Metropolis accepts the wanted share of its proposals."""
+
+        def rate_at(step: float) -> float:
+            trial = settings.but(trajectory_length=step)
+            return self.attempt(trial, _TRIAL_SECONDS, _N_MD_TRIAL_LEAST_ITERATIONS)[0].hmc
+
+        return _fit_width(
+            rate_at, settings.trajectory_length, TRAJECTORY_LENGTH, wanted, _step_factor
+        )

@@ -37,7 +37,7 @@ class _Candidate(NamedTuple):
     def title(self) -> str:
         jump = self.settings.jump
         if jump is None:
-            return "Plain HMC"
+            return f"Plain {self.settings.method}"
         parameter = self.settings.written_update.parameter
         if parameter is None:
             return f"The {jump.name} update"
@@ -62,7 +62,7 @@ def _failure(candidate: _Candidate) -> str:
 
 
 def _plain_hmc(candidate: _Candidate) -> Result:
-    row, n_md = candidate.row, candidate.settings.n_md
+    row, step = candidate.row, candidate.settings.step_in_words
     safe = _ANSWERS[row.verdict]
     if safe is None and row.needed_steps is None:  # No length will do.
         sentence = f"Undecided. {row.reason} Do not rely on it."
@@ -72,11 +72,11 @@ def _plain_hmc(candidate: _Candidate) -> Result:
         sentence = _failure(candidate)
     elif row.crossings:
         sentence = (
-            f"Yes, at N_MD = {n_md}: its steps are coarse enough to jump barriers. "
+            f"Yes, at {step}: its steps are coarse enough to jump barriers. "
             "Finer steps may trap it."
         )
     else:
-        sentence = f"Yes, at N_MD = {n_md}. The probes find no bias, as far as they reach."
+        sentence = f"Yes, at {step}. The probes find no bias, as far as they reach."
     return Result(safe=safe, sentence=sentence)
 
 
@@ -132,7 +132,7 @@ def _best(candidates: Sequence[_Candidate]) -> Result:
     best, *others = sorted(mixed, key=lambda candidate: candidate.cost)
     why = _lead_over(others[0], best) if others else "Nothing else mixed"
     parameters = {name: best.row[name] for name in best.settings.parameter_values}
-    sentence = f"{best.title} is best, with N_MD = {best.settings.n_md}. {why}."
+    sentence = f"{best.title} is best, with {best.settings.step_in_words}. {why}."
     return Result(update=best.row["update"], **parameters, sentence=sentence)
 
 

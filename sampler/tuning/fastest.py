@@ -4,6 +4,7 @@ import math
 
 from sampler.parallel.workers import Reporter, Workers
 from sampler.result import Result
+from sampler.rounding import rate_with_error
 from sampler.schema.table import N_MD
 from sampler.settings.settings import Settings
 from sampler.tuning.adaptation import Adaptation
@@ -20,7 +21,8 @@ def _choose(tuned: int, rows: dict[int, Result], costs: dict[int, float]) -> tup
         return tuned, "Undecided, since no N_MD mixed in the time allowed."
     if costs[tuned] <= _CLEAR_GAIN * costs[best]:
         return tuned, f"No. More steps than N_MD = {tuned} gain under {_CLEAR_GAIN - 1:.0%}."
-    opening = f"N_MD = {best} accepts {rows[best].hmc_acceptance:.0%} of its trajectories"
+    rate = rate_with_error(rows[best].hmc_acceptance, rows[best].hmc_acceptance_error)
+    opening = f"N_MD = {best} accepts {rate} of its trajectories"
     if math.isinf(costs[tuned]):
         return best, f"{opening}, and mixes, which N_MD = {tuned} does not."
     gain = costs[tuned] / costs[best] - 1

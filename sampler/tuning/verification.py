@@ -1,7 +1,9 @@
 """Whether tuned settings meet their target rates, and why not."""
 
 from sampler.chain.iteration import DIVERGENCES
+from sampler.chain.trajectories import acceptance_with_errors
 from sampler.result import Result
+from sampler.rounding import rate_with_error
 from sampler.settings.settings import Settings
 from sampler.tuning.adaptation import Adaptation, rate_error
 from sampler.tuning.plateau import CLEAR_GAP, Plateau
@@ -18,8 +20,9 @@ def _misses(rate: float, wanted: float, attempts: int) -> bool:
     return abs(rate - wanted) > max(noise, tolerance)
 
 
-def _shortfall(kind: str, rate: float, wanted: float, setting: str) -> str:
-    return f"The {kind} acceptance of {wanted:.1%} cannot be met: {setting} gives {rate:.1%}."
+def _shortfall(kind: str, rates: Result, key: str, wanted: float, setting: str) -> str:
+    rate = rate_with_error(rates[key], rates[f"{key}_error"])
+    return f"The {kind} acceptance of {wanted:.1%} cannot be met: {setting} gives {rate}."
 
 
 def _why_level(plateau: Plateau, settings: Settings) -> str:
@@ -57,7 +60,8 @@ def verify(
     settings: Settings, wanted: Result, trials: Adaptation, plateau: Plateau | None
 ) -> Result:
     """The rates of one more stretch, which had no part in choosing the settings."""
-    rates, chains = trials.attempt(settings, _SECONDS, _LEAST_ITERATIONS)
+    _, chains = trials.attempt(settings, _SECONDS, _LEAST_ITERATIONS)
+    rates = acceptance_with_errors(settings, chains.tallies)
     attempts = chains.goal * settings.chains
     notes = []
 
@@ -65,19 +69,19 @@ def verify(
         if rates.hmc < _POOR_RATE:
             notes.append(_why_rejected(rates.hmc, settings))
     elif _misses(rates.hmc, wanted.hmc, attempts):
-        n_md = f"N_MD = {settings.n_md}"
+        step = settings.step_in_words
         if plateau:
-            notes.append(_shortfall("HMC", rates.hmc, wanted.hmc, n_md))
+            notes.append(_shortfall(settings.method, rates, "hmc", wanted.hmc, step))
             notes.append(_why_level(plateau, settings))
         else:
-            nearest = f"{n_md}, the nearest within reach,"
-            notes.append(_shortfall("HMC", rates.hmc, wanted.hmc, nearest))
+            nearest = f"{step}, the nearest within reach,"
+            notes.append(_shortfall(settings.method, rates, "hmc", wanted.hmc, nearest))
 
     parameter = settings.written_update.parameter
     if parameter and parameter.is_width and _misses(rates.radial, wanted.radial, attempts):
         width = settings.written_jump.parameter
         nearest = f"{parameter.field.label} = {width:g}, the nearest found,"
-        notes.append(_shortfall(settings.update_name, rates.radial, wanted.radial, nearest))
+        notes.append(_shortfall(settings.update_name, rates, "radial", wanted.radial, nearest))
 
     divergences = int(sum(tally.counts[DIVERGENCES] for tally in chains.tallies))
     return Result(acceptance=rates, divergences=divergences, targets_met=not notes, notes=notes)

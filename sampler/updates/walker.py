@@ -17,6 +17,7 @@ STATUS = np.dtype(
         ("divergences", np.int64),  # Proposals of any update that were not finite.
         ("unstable", np.int64),  # Trajectories whose steps were too large.
         ("extra_steps", np.int64),  # Those that halving made, after a trajectory's first try.
+        ("energy_change", float),  # ΔH or ΔS of the latest proposal, accepted or not.
     ]
 )
 
@@ -140,6 +141,7 @@ def decide(
     # Not math.isfinite: it tests x − x, which reassociation folds to 0.
     finite = abs(proposed[0] + kinetic_change) < math.inf
     accepted = cost < budget and finite
+    status["energy_change"] = change
     if accepted:
         status["action"], status["sign"] = proposed
         status["has_gradient"] = 0

@@ -20,6 +20,7 @@ from sampler.frontend import (
 from sampler.tables.formatting import (
     DASH,
     VERDICT_TITLES,
+    acceptance_in,
     compact,
     is_misleading,
     number,
@@ -76,13 +77,13 @@ def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
     goal = " About 30% is good." if is_radial else ""
     return {
         "hmc": (
-            "HMC accepted",
-            percent(summary.acceptance.hmc),
+            f"{chain.settings.method} accepted",
+            acceptance_in(summary, "hmc"),
             f"The share of trajectories that were accepted.{diverged}",
         ),
         "radial": (
             f"{chain.settings.written_jump.name.capitalize()} accepted",
-            percent(summary.acceptance.radial),
+            acceptance_in(summary, "radial"),
             f"The share of these updates that were accepted.{goal}",
         ),
         **_reach_row(chain),
@@ -107,7 +108,8 @@ def _moment_rows(entry: Result, symbol: str, lacks: str) -> dict[str, tuple[str,
 def _cure(update: str | None, settings: Settings) -> tuple[str, str] | None:
     if update is None or update == settings.update_name:
         return None
-    return update, f"Try {update_title(update).removeprefix('HMC + ')}"
+    title = update_title(update, settings.method).removeprefix(f"{settings.method} + ")
+    return update, f"Try {title}"
 
 
 def readout(chain: WatchedChain, other: WatchedChain, shows_verdict: bool = True) -> Frame:
@@ -186,6 +188,8 @@ def _about_halving(move: Move) -> list[str]:
 def _terms_and_exponent(move: Move, settings: Settings) -> tuple[list[str], str]:
     """What goes into the move's Metropolis test, and the formula of that test's exponent."""
     change = number(move.energy_change, 3) if np.isfinite(move.energy_change) else "∞"
+    if move.update == HMC and not settings.uses_n_md:
+        return [f"ΔS = {change}"], "−ΔS"
     if move.update == HMC:
         return [*_about_halving(move), f"ΔH = {change}"], "−ΔH"
     if move.is_tempered:
@@ -208,9 +212,9 @@ def _terms_and_exponent(move: Move, settings: Settings) -> tuple[list[str], str]
     return terms, f"−ΔS + {jacobian.formula}"
 
 
-def _title(move: Move) -> str:
+def _title(move: Move, settings: Settings) -> str:
     if move.update == HMC:
-        return "HMC trajectory"
+        return "HMC trajectory" if settings.uses_n_md else "Metropolis step"
     return "Tempered trajectory" if move.is_tempered else f"{move.update.capitalize()} update"
 
 
@@ -242,7 +246,7 @@ def describe_move(move: Move, settings: Settings, reach: float = FARTHEST_DRAWN)
     kept = _thinned(move.path)
     return {
         "update": move.update,
-        "title": _title(move),
+        "title": _title(move, settings),
         "terms": ",  ".join(terms),
         "probability": probability,
         "accepted": move.accepted,

@@ -4,7 +4,7 @@ from app.page.connection.job_messages import Answer
 from sampler.frontend import Result
 from sampler.schema.table import FIELDS
 from sampler.tables import Table, symbol_of
-from sampler.tables.formatting import VERDICT_TITLES, number, update_title, with_error
+from sampler.tables.formatting import VERDICT_TITLES, method_in, number, update_title, with_error
 
 # An answer has the colour of a verdict, or none.
 _GOOD, _DOUBTFUL, _BAD, _NEUTRAL = "mixing", "too-short", "trapped", ""
@@ -45,12 +45,14 @@ def of_scan(result: Result) -> list[Answer]:
     if fit.sigma_min is None:
         return [_answer("The scan found no best width", fit.note, colour=_DOUBTFUL)]
     low, high = (number(end, 3) for end in fit.near_best)
+    title = f"The best width is σ_R = {_fitted(fit, 'sigma_min')}"
     return [
         _answer(
-            f"The best width is σ_R = {_fitted(fit, 'sigma_min')}",
+            f"{title}, but the fit is poor" if fit.note else title,
             f"There, τ_int of {_observable(result)} is {_fitted(fit, 'tau_min')}. "
             f"It stays within 10% of that from σ_R = {low} to {high}.",
             fit.note,
+            colour=_DOUBTFUL if fit.note else _NEUTRAL,
         )
     ]
 
@@ -75,7 +77,8 @@ def _at_the_finest(result: Result, point: Result) -> Answer:
         found = f"τ_int of {_observable(result)} is {_fitted(point, 'tau_int')}"
     else:
         found = f"the chains made {point.crossings:,} crossings, and τ_int could not be measured"
-    title = f"{update_title(point['update'])}: {VERDICT_TITLES[point.verdict].lower()}"
+    name = update_title(point["update"], method_in(result))
+    title = f"{name}: {VERDICT_TITLES[point.verdict].lower()}"
     return _answer(title, f"{where}, {found}.", colour=point.verdict)
 
 

@@ -41,6 +41,9 @@ def difference(kind: str, then: Settings, now: Settings) -> str:
     names = [*then.target.settings, *_BEARING[kind]]
     if kind == "scaling":
         names = [name for name in names if name not in following_the_size(then.target)]
+    if not then.uses_n_md:  # Tuning then sets T, as it otherwise sets N_MD.
+        idle = "trajectory_length" if kind == "tune" else "n_md"
+        names = [name for name in names if name != idle]
     before, after = then.to_dict(), now.to_dict()
     changed = [name for name in names if before.get(name) != after.get(name)][:_MOST_NAMED]
     if not changed:

@@ -23,7 +23,8 @@ def _tuned_part(settings: Settings) -> tuple[object, ...]:
 
 def _values(settings: Settings) -> str:
     parameters = settings.parameter_values if settings.jump else {}
-    return in_words({"update": settings.update_name, "n_md": settings.n_md, **parameters})
+    step = {"n_md": settings.n_md} if settings.uses_n_md else {"trajectory_length": settings.step}
+    return in_words({"update": settings.update_name, **step, **parameters}, settings.method)
 
 
 def _whose_settings(setup: Setup) -> str:
@@ -40,7 +41,8 @@ def _if_it_fits(tuning: Job | None, setup: Setup) -> Job | None:
 
 def _is_row(settings: Settings, tuned: Result, row: Result) -> bool:
     parameters = settings.parameter_values if settings.jump else {}
-    is_same = (settings.n_md, settings.update_name) == (tuned.n_md, row["update"])
+    step = tuned.get("trajectory_length", settings.trajectory_length / tuned.n_md)
+    is_same = (settings.step, settings.update_name) == (step, row["update"])
     return is_same and all(row.get(name) == value for name, value in parameters.items())
 
 

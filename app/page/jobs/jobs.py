@@ -164,15 +164,18 @@ def _tuned(result: Result, row: int | None) -> dict[str, Any]:
         chosen = rows[int(row)]
     else:
         raise InputError("there is no such row")
+    name = "trajectory_length" if "trajectory_length" in result else "n_md"
+    step = {name: result[name]}
     if chosen is None:
-        return {"n_md": result.n_md}
+        return step
     update = {name: chosen.get(name) for name in ("update", *names_with(Role.UPDATE))}
-    return update | {"n_md": result.n_md, "n_radial": result.settings.n_radial}
+    return update | step | {"n_radial": result.settings.n_radial}
 
 
-def in_words(findings: Mapping[str, Any]) -> str:
-    words = [update_title(findings["update"])] if "update" in findings else []
-    names = [name for name in (*names_with(Role.UPDATE), "n_md") if findings.get(name)]
+def in_words(findings: Mapping[str, Any], method: str) -> str:
+    words = [update_title(findings["update"], method)] if "update" in findings else []
+    tuned = *names_with(Role.UPDATE), "n_md", "trajectory_length"
+    names = [name for name in tuned if findings.get(name)]
     values = " and ".join(f"{FIELDS[name].label} = {float(findings[name]):,.13g}" for name in names)
     return " with ".join(filter(None, [*words, values]))
 
@@ -303,7 +306,7 @@ class _TuningJob(Job):
             "about": tables.describe(result.settings),
             **view,
             "files": list(self.files),
-            "applies": in_words(self.findings()),
+            "applies": in_words(self.findings(), self.setup.settings.method),
         }
 
     def findings(self, row: int | None = None) -> dict[str, Any]:

@@ -70,8 +70,10 @@ def of_check(result: Result, rows: Sequence[DrawnRow]) -> JobView:
 
 
 def of_run(result: Result) -> JobView:
-    rates, *judged = tables.run_tables(result)
-    return _of_chains(result, [rates], judged, draw_result(result))
+    rates, energy, *judged = tables.run_tables(result)
+    view = _of_chains(result, [rates], judged, draw_result(result))
+    view["folds"].append({"title": "The energy error", "tables": [energy]})
+    return view
 
 
 def of_tuning(result: Result) -> JobView:
@@ -98,7 +100,8 @@ def of_scan(result: Result) -> JobView:
 def of_points_so_far(points: list[Result], settings: Settings, size_name: str | None) -> JobView:
     """A scan that is still running. In a scaling study, it is that of one size."""
     symbols = all_observables(settings.target)
-    table = tables.points_table(points, settings.observable, settings.written_jump.name, symbols)
+    update = settings.written_jump.name
+    table = tables.points_table(points, settings.observable, update, symbols, settings.method)
     so_far = Result(
         kind="scan", points=points, symbols=symbols, settings=Result(settings.to_dict())
     )

@@ -5,7 +5,7 @@ import { energyChart } from "./energy.js"
 /** @import { MoveView } from "../connection/messages.d.ts" */
 
 const NO_ENERGIES =
-  "No energies are plotted for a trajectory that diverged, or for the harmonic integrator."
+  "No energies are plotted for a trajectory that diverged, for the harmonic integrator, or for Metropolis."
 
 /** @type {WeakMap<HTMLElement, string>} */
 const shownPaths = new WeakMap()

@@ -10,6 +10,7 @@ from sampler.arrays import Array
 from sampler.chain.engine import Engine
 from sampler.chain.facts import facts_of
 from sampler.chain.iteration import (
+    ACCEPTED,
     COUNTS,
     CROSSINGS,
     FIRST_OBSERVABLE,
@@ -168,6 +169,7 @@ def _tally_of(series: Series, cut: int, settings: Settings) -> Tally:
     means, _ = kept.moments()
     tally.counts = means[COUNTS] * kept.count
     tally.counts[CROSSINGS] = round(tally.counts[CROSSINGS])
+    tally.accepted = kept.columns(ACCEPTED)
     tally.tracks[0].draws = kept.columns(_OBSERVABLES)
     return tally
 

@@ -83,7 +83,8 @@ def summarise_series(
     """The keys of a run's result. What series do not tell is None."""
     assessment = assess(facts, quantities)
     summary = {
-        "acceptance": {"hmc": None, "radial": None},
+        "acceptance": dict.fromkeys(["hmc", "radial", "hmc_error", "radial_error"]),
+        "energy_error": None,
         "divergences": divergences,
         "unstable": None,
         "crossings": None,

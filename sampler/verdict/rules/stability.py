@@ -37,6 +37,9 @@ REJECTED_DESPITE_HALVING = (
     "They run into a wall, or are far too long for the model's scale. Shorten T "
     "(trajectory_length)."
 )
+REJECTED_WITHOUT_FORCE = (
+    "The step of Metropolis is too large. Shorten T (trajectory_length), or let tune find it."
+)
 FOR_OTHER_SAMPLERS = (
     "Sample again with a smaller step size (a higher adapt_delta or target_accept), or write the "
     "model in other variables, such as non-centred ones."

@@ -1,0 +1,53 @@
+"""The energy error as text, the same on the page and in the terminal."""
+
+from typing import NamedTuple
+
+from sampler.result import Result
+from sampler.tables.formatting import number, percent_with_error, with_error_and_power
+from sampler.tables.table import Table
+
+_PLAIN_RANGE = 1e4  # These means span many powers of ten as the step changes.
+_MEANS = {"delta_h": "⟨ΔH⟩", "delta_h_squared": "⟨ΔH²⟩", "exp_minus_delta_h": "⟨exp(−ΔH)⟩"}
+_PREDICTION = "erfc(√⟨ΔH⟩ / 2)"
+_NOT_RECORDED = "The release that made this run did not record the energy error ΔH."
+
+
+class EnergyRow(NamedTuple):
+    label: str
+    value: str
+    doubt: str | None = None
+
+
+def energy_rows(result: Result) -> list[EnergyRow]:
+    """Of a result that has an `energy_error`. The last two are there to be compared."""
+    energy, rates = result.energy_error, result.acceptance
+    rows = [EnergyRow("Step ε", number(energy.step))]
+    for key, label in _MEANS.items():
+        entry = energy[key]
+        value = with_error_and_power(entry.mean, entry.error, _PLAIN_RANGE)
+        rows.append(EnergyRow(label, "∞" if entry.mean is None else value, entry.doubt))
+    predicted = energy.predicted_acceptance
+    doubt = "It rests on ⟨ΔH⟩." if predicted.doubt else None
+    rows.append(EnergyRow(_PREDICTION, percent_with_error(predicted.mean, predicted.error), doubt))
+    rows.append(EnergyRow("Accepted", percent_with_error(rates.hmc, rates.hmc_error)))
+    return rows
+
+
+def energy_notes(result: Result) -> list[str]:
+    """Each doubt once, after the means that it is about, and then the other notes."""
+    labels_by_doubt: dict[str, list[str]] = {}
+    for key, label in _MEANS.items():
+        if doubt := result.energy_error[key].doubt:
+            labels_by_doubt.setdefault(doubt, []).append(label)
+    doubts = [f"{', '.join(labels)}: {doubt}" for doubt, labels in labels_by_doubt.items()]
+    return [*doubts, *result.energy_error.notes]
+
+
+def energy_table(result: Result) -> Table:
+    if not result.get("energy_error"):
+        return Table([], [], (_NOT_RECORDED,))
+    rows = [
+        [row.label, row.value, "not reliable" if row.doubt else ""] for row in energy_rows(result)
+    ]
+    table = Table(["Energy error", "Value", ""], rows, tuple(energy_notes(result)))
+    return table.without_blank_columns()
