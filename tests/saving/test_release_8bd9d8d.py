@@ -60,3 +60,14 @@ def test_a_formula_run_warns_that_its_unstable_trajectories_were_not_counted(tmp
     assert warning in " ".join(sampler.check(path).advice)
     assert warning in " ".join(sampler.run(out=path, resume=True, steps=200).notes)
     assert warning not in " ".join(sampler.check(released.unpack(FIXTURES, "toy", tmp_path)).advice)
+
+
+def test_the_energy_error_covers_only_the_draws_that_have_one(tmp_path):
+    path = released.unpack(FIXTURES, "toy", tmp_path)
+    before = sampler.run(out=path, resume=True)
+    assert before.energy_error is before.acceptance.hmc_error is None
+    for more in (100, 300):
+        grown = sampler.run(out=path, resume=True, steps=before.settings.steps + more)
+        assert grown.energy_error.trajectories == more * before.settings.chains
+        assert "did not record ΔH" in grown.energy_error.notes[0]
+        assert grown.acceptance.hmc_error > 0
