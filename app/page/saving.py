@@ -47,6 +47,8 @@ def describe_captions(setup: Setup) -> Captions:
     values = {**target.settings, "n_md": settings.n_md}
     formula = values.pop(ACTION, None)
     values["trajectory_length"] = settings.trajectory_length
+    if not settings.uses_n_md:
+        del values["n_md"]
     if settings.n_hmc > 1:
         values["n_hmc"] = settings.n_hmc
     if settings.integrator != LEAPFROG:

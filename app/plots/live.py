@@ -173,6 +173,18 @@ def _histories(name: str, whole_numbers: bool) -> list[Any]:
     return plots
 
 
+def _energy_errors() -> list[Any]:
+    plots = [_chart(f"delta_h{side}", "ΔH", "count") for side in range(2)]
+    for side, plot in enumerate(plots):
+        plot.xaxis.ticker.desired_num_ticks = 3
+        plot.yaxis.ticker.update(min_interval=1, num_minor_ticks=0)
+        bars = _source(f"delta_h{side}", "left", "right", "count")
+        style = {"color": SIDES[side], "fill_alpha": 0.6, "line_width": 0.5}
+        plot.quad(left="left", right="right", bottom=0, top="count", source=bars, **style)
+        plot.vspan([0], color=INK)
+    return plots
+
+
 def _correlators() -> list[Any]:
     values = _chart("values", "", "C(τ)", y_scale="log")
     differences = _chart("differences", "time τ, in slices", "difference")
@@ -196,6 +208,7 @@ GROUPS: dict[str, Callable[[], list[Any]]] = {
     "history": functools.partial(_histories, "history", whole_numbers=False),
     "running": _running,
     "correlograms": _correlograms,
+    "energy-error": _energy_errors,
     "correlators": _correlators,
 }
 

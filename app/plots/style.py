@@ -46,7 +46,8 @@ if (size >= 1e3) {
   const power = Math.min(Math.floor(Math.log10(size) / 3 + 1e-9), 4)
   return `${+(tick / 1000 ** power).toPrecision(4)}${" kMGT"[power]}`
 }
-return size > 0 && size < 1e-3 ? tick.toExponential(0) : `${+tick.toPrecision(6)}`.replace("-", "−")
+const rounded = +tick.toPrecision(6)
+return size > 0 && size < 1e-3 ? rounded.toExponential() : `${rounded}`.replace("-", "−")
 """
 _FINEST_DIGITS = [1, 1.5, 2, 3, 5, 7]
 # Bokeh's own ticks on a short logarithmic axis are evenly spaced numbers, bunched at its top.

@@ -14,6 +14,7 @@ from sampler.chain.tally import Tally
 from sampler.live.budget import Budget
 from sampler.live.cloud import CLOUD_POINTS, Cloud
 from sampler.live.course import Correlogram, Milestones, RecentDraws
+from sampler.live.energy_changes import EnergyChanges
 from sampler.live.history import DrawHistory
 from sampler.live.moves import Move, read_moves
 from sampler.result import Result, plain
@@ -43,6 +44,7 @@ class WatchedChain:
         self.tally = Tally.empty(self.settings, LIVE_BINS)
         self.cloud = Cloud(self.settings, chain.plane)
         self.history = DrawHistory()
+        self.energy_changes = EnergyChanges()
         self.field = chain.state.field  # A copy, since the chain's own changes during a look.
         self.moves: list[Move] = []
         self.position = chain.position
@@ -109,6 +111,7 @@ class WatchedChain:
         self.tally.add(block)
         self.cloud.add(block, most_points)
         self.history.add(block)
+        self.energy_changes.add(block)
         self.field = self.chain.state.field
         self.moves = read_moves(self.settings, block.trace, block.trace_fields)
         self.position = block.records[-1, [PLANE_X, PLANE_Y]]

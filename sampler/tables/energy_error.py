@@ -3,7 +3,12 @@
 from typing import NamedTuple
 
 from sampler.result import Result
-from sampler.tables.formatting import number, percent_with_error, with_error_and_power
+from sampler.tables.formatting import (
+    acceptance_in,
+    number,
+    percent_with_error,
+    with_error_and_power,
+)
 from sampler.tables.table import Table
 
 _PLAIN_RANGE = 1e4  # These means span many powers of ten as the step changes.
@@ -19,18 +24,24 @@ class EnergyRow(NamedTuple):
 
 
 def energy_rows(result: Result) -> list[EnergyRow]:
-    """Of a result that has an `energy_error`. The last two are there to be compared."""
-    energy, rates = result.energy_error, result.acceptance
+    """Of a result that has an `energy_error`."""
+    energy = result.energy_error
     rows = [EnergyRow("Step ε", number(energy.step))]
     for key, label in _MEANS.items():
         entry = energy[key]
         value = with_error_and_power(entry.mean, entry.error, _PLAIN_RANGE)
         rows.append(EnergyRow(label, "∞" if entry.mean is None else value, entry.doubt))
-    predicted = energy.predicted_acceptance
-    doubt = "It rests on ⟨ΔH⟩." if predicted.doubt else None
-    rows.append(EnergyRow(_PREDICTION, percent_with_error(predicted.mean, predicted.error), doubt))
-    rows.append(EnergyRow("Accepted", percent_with_error(rates.hmc, rates.hmc_error)))
     return rows
+
+
+def acceptance_rows(result: Result) -> list[EnergyRow]:
+    """What a Gaussian ΔH with the measured mean would accept, and what was accepted."""
+    predicted = result.energy_error.predicted_acceptance
+    doubt = "It rests on ⟨ΔH⟩." if predicted.doubt else None
+    return [
+        EnergyRow(_PREDICTION, percent_with_error(predicted.mean, predicted.error), doubt),
+        EnergyRow("Accepted", acceptance_in(result, "hmc")),
+    ]
 
 
 def energy_notes(result: Result) -> list[str]:
@@ -46,8 +57,7 @@ def energy_notes(result: Result) -> list[str]:
 def energy_table(result: Result) -> Table:
     if not result.get("energy_error"):
         return Table([], [], (_NOT_RECORDED,))
-    rows = [
-        [row.label, row.value, "not reliable" if row.doubt else ""] for row in energy_rows(result)
-    ]
+    shown = [*energy_rows(result), *acceptance_rows(result)]
+    rows = [[row.label, row.value, "not reliable" if row.doubt else ""] for row in shown]
     table = Table(["Energy error", "Value", ""], rows, tuple(energy_notes(result)))
     return table.without_blank_columns()

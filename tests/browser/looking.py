@@ -16,7 +16,7 @@ def side(tab, number):
 def figure(tab, number, name):
     """The first number of a readout, or NaN while it shows none."""
     text = side(tab, number).locator(f".numbers .{name} dd").inner_text() or "–"
-    digits = text.split()[0].rstrip("%").replace(",", "").replace("−", "-")
+    digits = text.lstrip("<> ").split()[0].rstrip("%").replace(",", "").replace("−", "-")
     return float("nan") if digits == "–" else float(digits)
 
 

@@ -293,6 +293,13 @@ class PhysicsRow(TypedDict):
     gap: Gap | None
 
 
+class EnergyErrorView(TypedDict):
+    rows: list[tuple[str, str, bool]]  # Label, value, and whether that cannot be trusted.
+    notes: list[str]
+    title: str  # Of the histogram.
+    bars: Packed  # Rows of the left edge, the right edge and the count.
+
+
 class OutcomeSetting(TypedDict):
     label: str
     value: float | str
@@ -337,6 +344,7 @@ class Frame(TypedDict):
     landscapes: NotRequired[list[LandscapeView]]
     history: NotRequired[HistoryView]
     physics: NotRequired[list[PhysicsRow]]
+    energy_error: NotRequired[EnergyErrorView | None]  # None before the first draw.
     running: NotRequired[Packed]
     correlogram: NotRequired[Correlogram]
     correlator: NotRequired[list[Packed]]  # Mean, error and exact value.

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.page.connection.messages import Axis, ExactDensity, Frame, Plane, SceneView
 from app.page.connection.packing import packed
+from app.page.explore.energy_error import ENERGY_ERROR, describe_energy_error
 from app.page.explore.outcome import describe_outcome
 from app.page.explore.physics import PHYSICS, physics_rows
 from app.page.explore.pictures import SidePictures
@@ -149,6 +150,8 @@ class SideFrames:
             del self._readout["checks"], self._readout["advice"]
             _add_curves(chain, groups, frame, self._shows_exact)
             frame["outcome"] = describe_outcome(chain, frame, self._hidden)
+            if ENERGY_ERROR in groups:
+                frame["energy_error"] = describe_energy_error(chain, self._hidden)
             if PHYSICS in groups:
                 frame["physics"] = physics_rows(chain, other, self._shows_exact)
         if "planes" in groups:

@@ -11,7 +11,16 @@ from sampler.tables.formatting import VERDICT_TITLES
 SIDES = "left", "right"
 _AROUND_THE_PLOTS = "action", "density", "marginals", "probes", "colour", "verdict", "reason"
 _NUMBERS = "acceptance", "jumps", "crossings", "tau", "speed", "mean", "exact"
-LOWER_PANELS = "field", "running", "history", "correlograms", "landscape", "steps", "physics"
+LOWER_PANELS = (
+    "field",
+    "running",
+    "history",
+    "correlograms",
+    "landscape",
+    "steps",
+    "energy-error",
+    "physics",
+)
 CONTROLS = "parameter", "n_md", "coupling", "observable", "pace", "step", "seek", "keep"
 PARTS = (*SIDES, *_AROUND_THE_PLOTS, *_NUMBERS, *LOWER_PANELS, *CONTROLS)
 

@@ -28,9 +28,17 @@ def spelt_out(values: Mapping[str, Any]) -> list[str]:
     return [phrases[name].format(_in_words(value)) for name, value in values.items()]
 
 
+def _in_use(side: Settings) -> dict[str, Any]:
+    """Metropolis has no N_MD, and its side's title already names it."""
+    values = side.to_dict()
+    if not side.uses_n_md:
+        del values["n_md"], values["integrator"]
+    return values
+
+
 def differences(sides: Sequence[Settings]) -> list[dict[str, Any]]:
     """For each side, its values of the settings in which the other differs, but for the update."""
-    left, right = (side.to_dict() for side in sides)
+    left, right = (_in_use(side) for side in sides)
     told_by_the_title = {"update"}
     if not all(side.jump for side in sides):  # Plain HMC has no jump to compare with.
         told_by_the_title |= {"n_radial", *sides[0].parameter_values, *sides[1].parameter_values}

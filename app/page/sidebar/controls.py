@@ -29,7 +29,7 @@ from app.page.sidebar.presets import PRESETS
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice, Number
-from sampler.schema.table import FIELDS, HALVING, LEAPFROG, PLAIN_HMC
+from sampler.schema.table import FIELDS, HALVING, LEAPFROG, METROPOLIS, PLAIN_HMC
 from sampler.tables.formatting import update_title
 
 _MAX_DRAWN_BONDS = 3000
@@ -116,10 +116,19 @@ def _idle_parameter_slider(setup: Setup) -> Control | None:
     return None
 
 
+def _step_slider(setup: Setup) -> Control:
+    """It sets N_MD. If no side has a use for that, it sets the step of Metropolis."""
+    settings = setup.settings
+    if any(side.uses_n_md for side in setup.sides):
+        return _control("n_md", settings.n_md, span=(1, 200), caption="leapfrog steps")
+    name = "trajectory_length"
+    return _control(name, settings.step, sets=name, span=(0.01, 20), caption="Metropolis step")
+
+
 def _sliders(setup: Setup) -> dict[str, Control]:
     """A slider spans the useful values. Typing reaches all allowed ones."""
-    settings, target = setup.settings, setup.settings.target
-    sliders = {"n_md": _control("n_md", settings.n_md, span=(1, 200), caption="leapfrog steps")}
+    target = setup.settings.target
+    sliders = {"n_md": _step_slider(setup)}
     if first := _parameter_slider(setup):
         sliders["parameter"] = first
     if slider := target.slider:
@@ -141,11 +150,13 @@ def _sliders(setup: Setup) -> dict[str, Control]:
 def _methods(setup: Setup) -> dict[str, Control]:
     left, right = setup.sides
     names = [PLAIN_HMC, *(update.name for update in setup.settings.target.updates)]
-    titles = {name: update_title(name) for name in names}
+    on_left, on_right = (
+        {name: update_title(name, side.method) for name in names} for side in setup.sides
+    )
     marked = {right.update_name: "Wrong: no Jacobian"} if right.omits_jacobian else {}
     controls = {
-        "left": _control("left", left.update_name, options=titles),
-        "update": _control("update", right.update_name, titles | marked, label="Right side"),
+        "left": _control("left", left.update_name, options=on_left),
+        "update": _control("update", right.update_name, on_right | marked, label="Right side"),
         "jacobian": _control("jacobian", setup.page["jacobian"]),
     }
     menus = controls["left"], controls["update"]
@@ -218,7 +229,7 @@ def _controls(setup: Setup, own_model: str | None) -> dict[str, Control]:
     if setup.settings.target.update_named("radial") is None:
         controls["n_radial"]["help"] = "Updates other than HMC in each iteration."
     if setup.settings.target.gaussian is None:
-        options = {name: name for name in (LEAPFROG, HALVING)}
+        options = {name: name for name in (LEAPFROG, HALVING, METROPOLIS)}
         controls["integrator"] = _control("integrator", right["integrator"], options=options)
     controls |= _left_trajectories(setup, controls["integrator"]["options"] or [])
     length = setup.settings.trajectory_length

@@ -303,6 +303,13 @@ export interface PhysicsRow {
   gap: Gap | null
 }
 
+export interface EnergyErrorView {
+  rows: [label: string, value: string, isDoubtful: boolean][]
+  notes: string[]
+  title: string
+  bars: Packed
+}
+
 export interface OutcomeSetting {
   label: string
   value: number | string
@@ -343,6 +350,7 @@ export interface Frame {
   landscapes?: LandscapeView[]
   history?: HistoryView
   physics?: PhysicsRow[]
+  energy_error?: EnergyErrorView | null
   running?: Packed
   correlogram?: Correlogram
   correlator?: Packed[]

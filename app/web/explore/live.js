@@ -10,6 +10,7 @@ import {
 } from "./charts.js"
 import { all, element, one, setText } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
+import { showEnergyError } from "./energy_error.js"
 import { showHeadings } from "./headings.js"
 import { introduction } from "./introduction.js"
 import { LandscapePanel } from "./landscape.js"
@@ -32,13 +33,19 @@ const WAITING = {
 }
 
 // These show a step themselves, but for Physics, which would lose its sums out of sight.
-const STAYING_PANELS = ["field", "history", "landscape", "physics"]
+const STAYING_PANELS = ["field", "history", "landscape", "energy-error", "physics"]
 const UPDATE_MENUS = ["left", "update"] // The settings that choose each side's update.
 const TRACED_PACE = 5 // Up to this many iterations a second, the server sends each one's moves.
 
 /** @param {string} pace */
 function isTraced(pace) {
   return +pace <= TRACED_PACE
+}
+
+/** A rate's error has an element of its own, so that large type can leave it small. */
+function emptyRow(className = "") {
+  const value = element("dd", {}, element("span"), element("span", { className: "error" }))
+  return element("div", { className }, element("dt"), value)
 }
 
 /** @param {HTMLElement} list @param {Frame} frame */
@@ -48,10 +55,11 @@ function showNumbers(list, frame) {
     list.replaceChildren() // Another model has other rows.
   }
   for (const [name, [label, value, help]] of Object.entries(frame.rows)) {
-    const row = all(list, `.${name}`)[0] ??
-      list.appendChild(element("div", { className: name }, element("dt"), element("dd")))
+    const row = all(list, `.${name}`)[0] ?? list.appendChild(emptyRow(name))
     setText(one(row, "dt"), label)
-    setText(one(row, "dd"), value)
+    const [, main = value, error = ""] = value.match(/^(.*)( ± .*%)$/) ?? []
+    setText(one(row, "dd span"), main)
+    setText(one(row, "dd .error"), error)
     row.title = help
   }
 }
@@ -281,6 +289,10 @@ export class LiveView {
       const ruling = { ...frame, cure: this.#mayShowACure(1 - side) ? null : frame.cure }
       this.verdicts[side].show(ruling)
       this.correlatorVerdicts[side].show(ruling, `${this.methods[side]}: `)
+      if (frame.energy_error !== undefined) {
+        const half = all(page, ".energy-error")[side]
+        showEnergyError(plots["energy-error"], half, side, frame.energy_error)
+      }
       if (!frame.plane) return
       this.planes?.showSide(side, frame.plane, !this.setup?.page.playing)
       showSteps(all(page, "[data-panel=steps] > div")[side], frame.plane.moves)

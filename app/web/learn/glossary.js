@@ -6,6 +6,7 @@ import { all, element, one, typeset } from "../frame/dom.js"
 /** The parts of the page that open an entry, by its key. Lessons and entries have links. */
 const OPENERS = {
   acceptance: ".numbers :is(.hmc, .radial)",
+  "energy-error": ".energy-error dl",
   barrier: ".numbers .crossings",
   "tau-int": ".numbers .tau, #tau-title",
   speed: ".numbers .speed",

@@ -15,6 +15,8 @@ import { SLIDE, TOP } from "./pictures.js"
 const MARGINAL = 46
 const SCATTER = 376
 const CHART = 440
+const LINE = 20
+const NUMBERS_IN_A_LINE = 4
 // A chart in notes is smaller, so that its type is still legible at the width of a page's text.
 const FIGURE = { width: 560, height: 320 }
 
@@ -217,7 +219,26 @@ function landscapes(live, setup) {
 }
 
 /** The panels that have a chart for each side. @type {Record<string, string>} */
-const CHARTS_BY_SIDE = { correlograms: "autocorrelation", history: "history" }
+const CHARTS_BY_SIDE = {
+  correlograms: "autocorrelation",
+  history: "history",
+  "energy-error": "energy error",
+}
+
+/** The numbers that stand beside a chart go under it. @param {HTMLElement} host */
+function withItsNumbers(host) {
+  const rows = [...host.parentElement?.querySelectorAll("dl > div") ?? []]
+  if (!rows.length) return {}
+  const numbers = rows.map((row) => [...row.children].map(textOf).join(": "))
+  if (host.parentElement?.querySelector(".unreliable")) numbers.push("* not reliable")
+  const lines = [numbers.slice(0, NUMBERS_IN_A_LINE), numbers.slice(NUMBERS_IN_A_LINE)]
+  const height = CHART - lines.length * LINE
+  const remarks = lines.map((line, row) => {
+    const y = TOP + height + (row + 1) * LINE
+    return { text: line.join(" · "), x: 0, y, width: SLIDE.width, size: 14 }
+  })
+  return { plots: [across(host, TOP, height)], remarks }
+}
 
 /** @param {LiveView} live @param {SetupView} setup */
 function exploring(live, setup) {
@@ -233,6 +254,7 @@ function exploring(live, setup) {
       }
       return {
         ...chart(name, host, [lines[side], ...exact], caption),
+        ...withItsNumbers(host),
         name: `${side ? "Right" : "Left"} ${CHARTS_BY_SIDE[live.below]}`,
       }
     },
