@@ -11,8 +11,8 @@ from sampler.live.cloud import FARTHEST_DRAWN, Latest
 _KEPT = 20_000  # They give the high bars to a few per cent.
 _BARS = 40
 # The range is set by the bulk, or a heavy tail would squeeze all the rest into one bar.
-_BULK = 0.025, 0.975
-_MARGIN = 0.4  # Of the bulk's width, on each side. A Gaussian is then shown up to 3.5 σ.
+_BULK = 0.05, 0.95
+_MARGIN = 0.55  # Of the bulk's width, on each side. A Gaussian is then shown up to 3.5 σ.
 
 
 class Histogram(NamedTuple):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from app.page.jobs import answers
 from app.plots.rendering import draw_rows, to_bokeh
 from app.plots.studies import scan_plots, study_row
 from sampler import tables
@@ -93,3 +94,19 @@ def test_a_scan_has_a_tick_below_its_minimum(least, most, tick):
     plot = to_bokeh(scan_plots(Result(points=points, fit=fit))[0])
     assert plot.yaxis.ticker.args["further"] == [pytest.approx(tick)]
     assert tick / 2 < plot.y_range.start < tick
+
+
+@pytest.mark.parametrize("is_poor", [False, True])
+def test_a_poor_fit_is_flagged_beside_its_result(is_poor):
+    """The first fit passes. With errors that follow the curve, the high point is far off."""
+    sigma = np.geomspace(0.3, 12, 10)
+    tau = 2 / sigma**2 + 3 + sigma
+    if is_poor:
+        tau[5] *= 1.75
+    fit = fit_scan(sigma, tau, 0.1 * tau)
+    assert fit.sigma_min and (fit.chi_squared > 20) == is_poor
+    scan = Result(fit=fit, points=[], settings=Result(observable="l1_norm", update="radial"))
+    (answer,) = answers.of_scan(scan)
+    table = tables.scan_tables(scan)[-1]
+    for text in (answer["title"], table.rows[0][1], " ".join(table.notes)):
+        assert ("poor" in text) == is_poor

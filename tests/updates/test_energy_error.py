@@ -185,6 +185,7 @@ def test_no_rate_reads_as_certain(rate, error, text):
     assert rate_with_error(rate, error) == text
 
 
+@pytest.mark.long
 def test_a_tempered_jump_is_not_counted():
     chain = warm_chain(update="tempered")
     block = chain.advance(3, trace=True)

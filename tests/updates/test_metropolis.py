@@ -21,6 +21,7 @@ def test_exact_means_and_marginals(system, update, monkeypatch):
     assert test_updates.worst_miss(update, system) < ALLOWED_MISS
 
 
+@pytest.mark.filterwarnings("ignore:The model runs slowly")
 def test_the_step_is_t_and_no_gradient_is_paid_for():
     calls = []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.page.connection.messages import EnergyErrorView
 from app.page.connection.packing import packed
-from sampler.frontend import WatchedChain, counted
+from sampler.frontend import WatchedChain
 from sampler.tables.energy_error import acceptance_rows, energy_notes, energy_rows
 
 ENERGY_ERROR = "energy-error"  # The panel's name, in a link and among the groups that are in sight.
@@ -20,11 +20,11 @@ def describe_energy_error(chain: WatchedChain, hidden: Collection[str]) -> Energ
     if "acceptance" not in hidden:
         rows += acceptance_rows(analysis)
     edges, counts, total = chain.energy_changes.histogram()
-    title = f"ΔH of {counted(total, 'trajectories', 'trajectory')}"
+    title = f"All {total:,} ΔH"
     if total < analysis.energy_error.trajectories:
-        title = f"The last {total:,} ΔH"
+        title = f"Last {total:,} ΔH"
     if outside := total - counts.sum():
-        title += f"; {outside:,} outside"
+        title += f" ({outside:,} outside)"
     return {
         "rows": [(row.label, row.value, bool(row.doubt)) for row in rows],
         "notes": energy_notes(analysis),

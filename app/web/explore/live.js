@@ -44,7 +44,7 @@ function isTraced(pace) {
 
 /** A rate's error has an element of its own, so that large type can leave it small. */
 function emptyRow(className = "") {
-  const value = element("dd", {}, element("span"), element("span", { className: "error" }))
+  const value = element("dd", {}, element("span"), element("span", { className: "plus-minus" }))
   return element("div", { className }, element("dt"), value)
 }
 
@@ -59,7 +59,7 @@ function showNumbers(list, frame) {
     setText(one(row, "dt"), label)
     const [, main = value, error = ""] = value.match(/^(.*)( ± .*%)$/) ?? []
     setText(one(row, "dd span"), main)
-    setText(one(row, "dd .error"), error)
+    setText(one(row, "dd .plus-minus"), error)
     row.title = help
   }
 }
@@ -181,7 +181,7 @@ export class LiveView {
 
   #introduction() {
     const isExact = this.view === "correlators" ? this.hasExactCorrelator : this.scene?.exact
-    return introduction(this.view, Boolean(isExact), this.hides("answer"))
+    return introduction(this.view, Boolean(isExact), this.hides("answer"), this.methods)
   }
 
   /** @param {string} part */
