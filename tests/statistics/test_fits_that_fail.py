@@ -91,7 +91,7 @@ def test_a_scan_has_a_tick_below_its_minimum(least, most, tick):
         for width, tau in [(0.5, most), (1.0, 1.1 * least)]
     ]
     fit = Result(tau_min=least, band=None)
-    plot = to_bokeh(scan_plots(Result(points=points, fit=fit))[0])
+    plot = to_bokeh(scan_plots(Result(points=points, fit=fit, settings=Result()))[0])
     assert plot.yaxis.ticker.args["further"] == [pytest.approx(tick)]
     assert tick / 2 < plot.y_range.start < tick
 
