@@ -58,8 +58,10 @@ def visit():
 def test_every_preset_runs(visit, preset):
     assert ask(visit, ("preset", preset))["setup"]["preset"] == preset
     left, right = wait_for_frame(visit)["sides"]
-    assert left["rows"]["radial"][1] == "–"
-    assert (right["rows"]["radial"][1] == "–") == (PRESETS[preset].values.get("update") == "none")
+    assert left["rows"]["radial"][:2] == ["Jumps", "none"]
+    assert (right["rows"]["radial"][1] == "none") == (
+        PRESETS[preset].values.get("update") == "none"
+    )
 
 
 @pytest.mark.parametrize("model", ["toy", "two-site", "four-site", "perylene"])

@@ -65,6 +65,19 @@ def _reach_row(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
     return {"crossings": ("Crossings", crossings, "How often the chain has passed a barrier.")}
 
 
+def _jump_row(chain: WatchedChain) -> tuple[str, str, str]:
+    """A side without an update has this row too, so that the two sides' rows stay level."""
+    settings = chain.settings
+    if settings.jump is None:
+        return "Jumps", "none", f"This side runs {settings.method} alone, with no other update."
+    goal = " About 30% is good." if settings.jump.name == "radial" else ""
+    return (
+        f"{settings.jump.name.capitalize()} accepted",
+        acceptance_in(chain.summary, "radial"),
+        f"The share of these updates that were accepted.{goal}",
+    )
+
+
 def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
     """The rows of a readout that change between two analyses."""
     summary = chain.summary
@@ -73,19 +86,13 @@ def count_rows(chain: WatchedChain) -> dict[str, tuple[str, str, str]]:
         diverged = f" {counted(summary.divergences, 'proposals')} diverged."
     if summary.unstable and chain.settings.target.defaults.may_need_halving:
         diverged += f" {counted(summary.unstable, 'trajectories were', 'trajectory was')} unstable."
-    is_radial = chain.settings.written_jump.name == "radial"
-    goal = " About 30% is good." if is_radial else ""
     return {
         "hmc": (
             f"{chain.settings.method} accepted",
             acceptance_in(summary, "hmc"),
             f"The share of trajectories that were accepted.{diverged}",
         ),
-        "radial": (
-            f"{chain.settings.written_jump.name.capitalize()} accepted",
-            acceptance_in(summary, "radial"),
-            f"The share of these updates that were accepted.{goal}",
-        ),
+        "radial": _jump_row(chain),
         **_reach_row(chain),
     }
 
