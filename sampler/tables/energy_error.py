@@ -14,6 +14,7 @@ from sampler.tables.table import Table
 _PLAIN_RANGE = 1e4  # These means span many powers of ten as the step changes.
 _MEANS = {"delta_h": "⟨ΔH⟩", "delta_h_squared": "⟨ΔH²⟩", "exp_minus_delta_h": "⟨exp(−ΔH)⟩"}
 _PREDICTION = "erfc(√⟨ΔH⟩ / 2)"
+ENERGY_LABELS = {**_MEANS, "predicted_acceptance": _PREDICTION}
 _NOT_RECORDED = "The release that made this run did not record the energy error ΔH."
 
 

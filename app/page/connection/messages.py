@@ -311,6 +311,7 @@ class OutcomeNumber(TypedDict):
     value: float
     error: float | None
     text: str
+    doubt: str | None  # Why it cannot be trusted, even if the chain is mixing.
 
 
 class Outcome(TypedDict):

@@ -321,6 +321,7 @@ export interface OutcomeNumber {
   value: number
   error: number | null
   text: string
+  doubt: string | null
 }
 
 export interface Outcome {

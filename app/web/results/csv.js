@@ -27,6 +27,9 @@ export function formatCsv(rows, address) {
     if (rows.some((row) => typeof row.numbers[name]?.error === "number")) {
       columns[`${name}_error`] = (row) => row.numbers[name]?.error
     }
+    if (rows.some((row) => row.numbers[name]?.doubt)) {
+      columns[`${name}_doubt`] = (row) => row.numbers[name]?.doubt
+    }
   }
   columns.verdict = (row) => row.verdict?.[0]
   columns.repeatable = (row) => row.repeatable

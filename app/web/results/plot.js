@@ -18,7 +18,7 @@ const SHAPES = [
 ]
 const BORDERS = { left: 4.8, right: 1.2, top: 0.6, bottom: 3.2 } // In units of the type's size.
 const LETTER_WIDTH = 0.6 // Likewise.
-const HOLLOW = "Hollow: the verdict is not Mixing, or it was hidden."
+const HOLLOW = "Hollow: the verdict is not Mixing, or it was hidden, or the number is in doubt."
 
 /** @param {number} series @param {boolean} isSound @param {number} x @param {number} y */
 function mark(series, isSound, x, y) {
@@ -95,9 +95,9 @@ function hasPlace({ settings, numbers }, across, up) {
   return !(across.isLog && typeof x === "number" && x <= 0) && !(up.isLog && y <= 0)
 }
 
-/** @param {Row} row */
-function isSound({ verdict }) {
-  return verdict?.[0] === "mixing"
+/** @param {Row} row @param {Axis} up */
+function isSound({ verdict, numbers }, up) {
+  return verdict?.[0] === "mixing" && !numbers[up.name].doubt
 }
 
 /** @param {string} label @param {number} series */
@@ -121,7 +121,7 @@ function legendKey(label, series) {
 export function drawPlot(host, caption, allRows, across, up) {
   const rows = allRows.filter((row) => hasPlace(row, across, up))
   const series = rows.length ? seriesOf(rows, across.name) : []
-  const remarks = rows.every(isSound) ? [] : [HOLLOW]
+  const remarks = rows.every((row) => isSound(row, up)) ? [] : [HOLLOW]
   const moving = new Set(series.flatMap(({ moving }) => moving))
   if (moving.size) remarks.push(`Also changing along a line: ${[...moving].join(", ")}.`)
   if (rows.length < allRows.length) {
@@ -160,7 +160,7 @@ export function drawPlot(host, caption, allRows, across, up) {
     for (const { row, x, y, low, high } of own) {
       const [middle, foot, head] = [frame.x(x), frame.y(low), frame.y(high)]
       const bar = `M${middle} ${foot}V${head}m-3 0h6M${middle - 3} ${foot}h6`
-      const point = mark(index, isSound(row), middle, frame.y(y))
+      const point = mark(index, isSound(row, up), middle, frame.y(y))
       const words = [
         inWords(row.settings[across.name]),
         row.numbers[up.name].text,

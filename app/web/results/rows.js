@@ -70,7 +70,12 @@ export function columnsOf(rows, kind) {
   return new Map(columns)
 }
 
+/** Equal settings have equal keys. @param {Row} row @param {string} name */
+export function keyOf({ settings }, name) {
+  return JSON.stringify(settings[name])
+}
+
 /** How many values a setting takes. To lack it counts as one. @param {Row[]} rows @param {string} name */
 export function countValues(rows, name) {
-  return new Set(rows.map(({ settings }) => settings[name]?.value)).size
+  return new Set(rows.map((row) => keyOf(row, name))).size
 }

@@ -1,6 +1,6 @@
 // Which kept rows belong on one line of a plot, and what that line is called.
 
-import { columnsOf, countValues } from "./rows.js"
+import { columnsOf, countValues, keyOf } from "./rows.js"
 /** @import { Row } from "./rows.js" */
 /** @import { OutcomeSetting } from "../connection/messages.d.ts" */
 /**
@@ -27,9 +27,7 @@ export function inWords({ label, value, text }) {
  */
 function movesWith(rows, name, across) {
   if (rows.some(({ settings }) => typeof settings[name]?.value !== "number")) return false
-  const pairs = new Set(
-    rows.map(({ settings }) => `${settings[name].value} ${settings[across].value}`),
-  )
+  const pairs = new Set(rows.map((row) => keyOf(row, name) + keyOf(row, across)))
   return pairs.size === countValues(rows, name) && pairs.size === countValues(rows, across)
 }
 
@@ -57,9 +55,9 @@ export function seriesOf(rows, across, words = []) {
     rows.some(({ settings }) => typeof settings[name]?.value === "string")
   const name = parting.find(isName) ??
     parting.toSorted((a, b) => countValues(rows, a) - countValues(rows, b))[0]
-  const values = new Set(rows.map(({ settings }) => settings[name]?.value))
-  return [...values].flatMap((value) => {
-    const alike = rows.filter(({ settings }) => settings[name]?.value === value)
+  const keys = new Set(rows.map((row) => keyOf(row, name)))
+  return [...keys].flatMap((key) => {
+    const alike = rows.filter((row) => keyOf(row, name) === key)
     const setting = alike[0].settings[name]
     return seriesOf(alike, across, setting ? [...words, inWords(setting)] : words)
   })

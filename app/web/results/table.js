@@ -2,14 +2,25 @@
 
 import { element, typeset } from "../frame/dom.js"
 import { columnsOf, countValues } from "./rows.js"
+/** @import { OutcomeNumber } from "../connection/messages.d.ts" */
 /** @import { Row } from "./rows.js" */
 
 const UNREPEATABLE = "* A setting changed during this run, so its link gives other draws. " +
   "To get a row that repeats, press Reset before you keep it."
+const DOUBTED = "A number with a question mark cannot be trusted. The panel of ΔH says why."
 
 /** @param {"th" | "td"} tag @param {string} text */
 function cell(tag, text = "–") {
   return element(tag, {}, ...typeset(text))
+}
+
+/** @param {OutcomeNumber} [number] */
+function numberCell(number) {
+  if (!number?.doubt) return cell("td", number?.text)
+  return Object.assign(cell("td", `${number.text} ?`), {
+    className: "doubted",
+    title: number.doubt,
+  })
 }
 
 /** Sentences to go under the table. @param {Row[]} rows */
@@ -18,6 +29,8 @@ export function tableNotes(rows) {
     .filter(([name]) => countValues(rows, name) === 1)
     .map(([, { label, text }]) => `${label} = ${text}`)
   const notes = rows.every(({ repeatable }) => repeatable) ? [] : [UNREPEATABLE]
+  const numbers = rows.flatMap((row) => Object.values(row.numbers))
+  if (numbers.some(({ doubt }) => doubt)) notes.push(DOUBTED)
   if (shared.length) notes.push(`In all rows: ${shared.join("; ")}.`)
   return notes
 }
@@ -53,7 +66,7 @@ export function tableOf(rows, plotted, { open, remove }) {
       ...settings.map(([name]) => cell("td", row.settings[name]?.text)),
       verdict,
       cell("td", row.iterations.toLocaleString("en")),
-      ...numbers.map(([name]) => cell("td", row.numbers[name]?.text)),
+      ...numbers.map(([name]) => numberCell(row.numbers[name])),
     )
   })
   const head = element("tr", {}, element("td"), ...heads.map((text) => cell("th", text)))
