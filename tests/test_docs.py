@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from scripts import glossary
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/**/*.md"), *ROOT.glob("assets/**/*.md")])]
 SOURCE_FOLDERS = ("app", "assets", "benchmarks", "ergoscope", "sampler", "scripts")
 SOURCE_SUFFIXES = {".css", ".html", ".ipynb", ".js", ".md", ".py", ".toml", ".ts"}
 

@@ -1,0 +1,1 @@
+"""The solutions of the sheet in assets/homework: `python -m scripts.homework`."""
