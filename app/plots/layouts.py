@@ -36,7 +36,8 @@ def _of_study(result: Result) -> _Titled:
     size = FIELDS[result.size_name].label
     plots = [(observable, plot) for plot in scaling_plots(result)]
     for scan in scans_of_widths(result):
-        plots += [(f"{size} = {scan.size}", plot) for plot in scan_plots(scan)]
+        whole = Result(scan, settings=result.settings)
+        plots += [(f"{size} = {scan.size}", plot) for plot in scan_plots(whole)]
     return plots
 
 

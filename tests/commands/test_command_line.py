@@ -17,7 +17,7 @@ def test_json_has_the_promised_keys_and_equals_python():
     same = sampler.run(model="two-site", n_t=4, steps=500, seed=3, correlators=True, sigma_r=0)
     assert without_timings(result) == without_timings(same)
     assert result.keys() >= {"settings", "sampling_seconds", "crossing_rate", "verdict", "reason"}
-    assert result["acceptance"].keys() == {"hmc", "radial"}
+    assert result["acceptance"].keys() == {"hmc", "radial", "hmc_error", "radial_error"}
     keys = {"mean", "error", "tau_int", "tau_int_error", "r_hat", "exact"}
     assert result["observables"]["det_sign"].keys() >= keys
     assert [level["energy"] for level in result["correlators"]] == [-1, 1]
