@@ -50,11 +50,12 @@ export function seriesOf(rows, across, words = []) {
       moving: varying.map((name) => labels.get(name) ?? ""),
     }]
   }
-  // A name, such as the update's, explains more than the numbers that come with it.
+  // A name, such as the update's, explains more than the numbers that come with it. Among numbers,
+  // the one with the fewest values is the one that was held fixed.
   const isName = (/** @type {string} */ name) =>
     rows.some(({ settings }) => typeof settings[name]?.value === "string")
-  const name = parting.find(isName) ??
-    parting.toSorted((a, b) => countValues(rows, a) - countValues(rows, b))[0]
+  parting.sort((a, b) => countValues(rows, a) - countValues(rows, b))
+  const name = parting.findLast(isName) ?? parting[0]
   const keys = new Set(rows.map((row) => keyOf(row, name)))
   return [...keys].flatMap((key) => {
     const alike = rows.filter((row) => keyOf(row, name) === key)
