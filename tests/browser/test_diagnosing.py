@@ -55,6 +55,7 @@ def test_nothing_tells_before_both_sides_are_judged(visit):
     assert not re.search("exact|trapped", svg_text(saved(tab, "Correlators", "SVG")), re.I)
     expect(tab.get_by_role("button", name="CSV")).to_have_count(0)
 
+    expect(tab.locator(".diagnosis b:visible")).to_have_text(["HMC alone", "HMC + winding updates"])
     judge(tab, "left", "Trapped")
     expect(reveal_button(tab)).to_be_disabled()
     judge(tab, "right", "Stuck")

@@ -2,6 +2,7 @@
 // Reveal hands both to the server, which then shows the answer.
 
 import { all, element, setText } from "../frame/dom.js"
+import { wholeHeading } from "./headings.js"
 import { shownSides } from "../frame/shown.js"
 import { fillSelect } from "../sidebar/controls.js"
 /** @import { Connection } from "../connection/connection.js" */
@@ -36,8 +37,9 @@ export function createDiagnosis(page, connection) {
       const reveal = element("button", { className: "primary" }, "Reveal")
       reveal.onclick = () => revealAnswer(page, connection)
       const said = element("p", { className: "said", role: "status" })
-      ruling.append(element("div", { className: "diagnosis" }, menu, reveal), said)
-      return { side, menu, reveal, said }
+      const name = element("b", { hidden: tab === "#explore" }) // There the card has a heading.
+      ruling.append(element("div", { className: "diagnosis" }, name, menu, reveal), said)
+      return { side, name, menu, reveal, said }
     })
   )
 
@@ -53,7 +55,8 @@ export function createDiagnosis(page, connection) {
   function show() {
     if (!setup) return
     const isJudged = shownSides(setup).every((side) => chosen[side])
-    for (const { side, menu, reveal, said } of boxes) {
+    for (const { side, name, menu, reveal, said } of boxes) {
+      setText(name, wholeHeading(side ? setup.controls.update : setup.controls.left))
       fillSelect(menu, [["", "Judge it…"], ...judgements], chosen[side])
       reveal.disabled = !isJudged
       reveal.title = isJudged ? "Show the verdict and the exact answer" : "Judge each chain first"

@@ -3,8 +3,13 @@
 import { one, setText } from "../frame/dom.js"
 /** @import { Control } from "../connection/messages.d.ts" */
 
+/** By this, legends, tables and saved pictures name a side. @param {Control} menu Its update's. */
+export function wholeHeading({ options, value, caption }) {
+  return [new Map(options).get(`${value}`), caption].filter(Boolean).join(", ")
+}
+
 /**
- * Returns each side's whole heading, by which legends, tables and saved pictures name it.
+ * Returns each side's whole heading.
  * @param {HTMLElement} page
  * @param {HTMLElement[]} cards
  * @param {Control[]} menus Those of the two sides' updates.
@@ -12,8 +17,8 @@ import { one, setText } from "../frame/dom.js"
 export function showHeadings(page, cards, menus) {
   const [left, right] = menus
   setText(one(page, "#about-update"), right.note || left.note || "")
-  return menus.map(({ options, value, caption = "" }, side) => {
+  menus.forEach(({ caption = "" }, side) => {
     setText(one(cards[side], ".difference"), caption.replaceAll(" = ", "\u00a0=\u00a0"))
-    return [new Map(options).get(`${value}`), caption].filter(Boolean).join(", ")
   })
+  return menus.map(wholeHeading)
 }
