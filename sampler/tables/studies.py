@@ -39,6 +39,11 @@ def _slower_modes(points: list[Result], observable: str) -> tuple[str, ...]:
     )
 
 
+def _rate(point: Result, key: str) -> str:
+    """Without spaces, so that the table fits a terminal of 80 columns."""
+    return percent_with_error(point[key], point.get(f"{key}_error")).replace(" ± ", "±")
+
+
 def _point_row(result: Result, point: Result) -> list[str]:
     tau_int = with_error(point.tau_int, point.tau_int_error)
     if not point.trusted:
@@ -46,8 +51,8 @@ def _point_row(result: Result, point: Result) -> list[str]:
     return [
         number(point.sigma_r),
         tau_int,
-        percent_with_error(point.hmc_acceptance, point.get("hmc_acceptance_error")),
-        percent_with_error(point.radial_acceptance, point.get("radial_acceptance_error")),
+        _rate(point, "hmc_acceptance"),
+        _rate(point, "radial_acceptance"),
         number(point.crossing_rate, 2),
         VERDICT_TITLES[point.verdict],
         _overall(result, point),
