@@ -18,12 +18,15 @@ from sampler.verdict.rule import (
     TOO_SHORT,
     Check,
 )
-from sampler.verdict.rules.chains import CROSSINGS, PROBE_COUNT
+from sampler.verdict.rules.chains import AGREEMENT, CROSSINGS, PROBE_COUNT
 from sampler.verdict.rules.resonance import RESONANCE
 from sampler.verdict.shown import Shown
 
 _SAFETY = 2  # A short run underrates its own τ_int.
 _WORDED_FOR_EACH_RUN = ("", RUN_LONGER, CROSS_BARRIERS)
+_IF_LONGER_IS_NO_USE = (
+    "If a longer run gives no more independent samples, a barrier is probably crossed too seldom."
+)
 
 
 def gravest(checks: Sequence[Check]) -> Check:
@@ -100,6 +103,13 @@ def _needs_a_better_update(facts: Facts, verdict: str, failed: Sequence[Check]) 
     return any(check.remedy == CROSS_BARRIERS for check in failed)
 
 
+def _may_be_a_rare_crossing(verdict: str, failed: Sequence[Check]) -> bool:
+    """Chains that seldom cross a barrier never look settled, and so pass for slow ones."""
+    if verdict != TOO_SHORT or any(check.is_root_cause for check in failed):
+        return False
+    return any(check.name == AGREEMENT.name for check in failed)
+
+
 def _listed(quantities: Sequence[Quantity]) -> str:
     return bias.listed([f"⟨{quantity.label}⟩" for quantity in quantities])
 
@@ -166,6 +176,8 @@ def conclude(
     if failed and facts.remedy and _needs_a_better_update(facts, verdict, failed):
         advice.append(facts.remedy)
         better_update = facts.better_update
+    elif facts.better_update and _may_be_a_rare_crossing(verdict, failed):
+        advice.append(f"{_IF_LONGER_IS_NO_USE} {facts.remedy}")
     return {
         "verdict": verdict,
         "reason": reason,

@@ -70,3 +70,13 @@ def test_one_of_a_kind_is_singular():
         text = f"{result.reason} {[check.sentence for check in result.checks]}"
         assert re.search(r"only 1 (iteration|draw)\.", text)
         assert not re.search(r"(?<![\d.,])1 \w+s\b", text)
+
+
+@pytest.mark.long
+def test_chains_that_seldom_cross_hear_of_the_update_and_not_only_of_a_longer_run():
+    """Each chain leaves its well about once, so none looks settled and none looks trapped."""
+    action = "7(x^2 - 1)^2 + 7(y^2 - 1)^2"
+    results = [sampler.run(action=action, steps=2000, seed=seed) for seed in range(1, 7)]
+    assert "too-short" in {result.verdict for result in results}
+    for result in results:
+        assert "Use the update tempered" in " ".join(result.advice)
