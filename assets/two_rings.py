@@ -1,14 +1,13 @@
 """A model of your own: two rings with an infinite wall between them.
 
-python assets/two_rings.py         samples it with and without radial updates
-panel serve assets/two_rings.py    shows it in the dashboard
+`python assets/two_rings.py` samples it with and without radial updates.
+`panel serve assets/two_rings.py --address 127.0.0.1` shows it at http://localhost:5006/two_rings.
 """
 
 import numba
 import numpy as np
 
-import sampler
-from app.dashboard import dashboard
+import ergoscope
 
 
 @numba.njit
@@ -23,11 +22,11 @@ def gradient(x: np.ndarray) -> np.ndarray:
     return x * (1.0 - 4.0 / (r2 - 3.0))
 
 
-model = sampler.Model(action, gradient, dim=2, name="two rings")
+model = ergoscope.Model(action, gradient, dim=2, name="two rings")
 
 if __name__ == "__main__":
-    for sigma_r in (0, sampler.tune(model=model).sigma_r):
-        result = sampler.run(model=model, sigma_r=sigma_r, n_md=40, steps=5000)
+    for sigma_r in (0, ergoscope.tune(model=model).sigma_r):
+        result = ergoscope.run(model=model, sigma_r=sigma_r, n_md=40, steps=5000)
         print(f"σ_R = {sigma_r}: {result.verdict}. {result.reason}")
 else:
-    dashboard(model).servable()
+    ergoscope.dashboard(model).servable()

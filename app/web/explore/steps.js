@@ -20,7 +20,7 @@ export function showSteps(host, moves) {
       "div",
       { className: `move ${move.update === "hmc" ? "hmc" : "jump"}` },
       element("b", {}, move.title),
-      element("span", {}, move.terms),
+      element("span", {}, move.terms.replaceAll(" = ", "\u00a0=\u00a0")), // Wraps between terms.
       element("span", {}, move.probability),
       element(
         "em",
