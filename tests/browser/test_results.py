@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.looking import enter, wait_for_frames
 from tests.browser.results import downloaded_rows, keep, open_table, plot, points_in_each_series
+from tests.browser.test_screens import expect_accessible
 
 pytestmark = pytest.mark.long
 
@@ -42,6 +43,7 @@ def test_a_scan_is_plotted_and_a_row_gives_its_numbers_again(visit):
     bar = figure.locator(".bar").last.evaluate("bar => bar.getBBox().height")
     assert pixels_per_unit == pytest.approx(bar / (2 * float(radial[-1]["mean_error"])), rel=1e-3)
 
+    expect_accessible(tab)
     tab.get_by_label("Open row 2").click()
     expect(tab).to_have_url(re.compile("n_md=10"))
     tab.locator("#keep").click()

@@ -29,6 +29,7 @@ CONTROLS = {
     "pace": ".pace",
     "step": "#step",
     "seek": "#seek",
+    "keep": "#keep",
 }
 
 
