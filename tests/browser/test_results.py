@@ -117,3 +117,11 @@ def test_the_lesson_on_the_width_keeps_the_score(visit):
     figure = open_table(tab).get_by_role("img", name="τ_int against σ_R")
     assert points_in_each_series(figure) == [2]
     expect(figure.locator(".hollow")).to_have_count(0)
+
+
+def test_the_button_stays_off_a_newcomers_first_screen(visit):
+    tab = visit()
+    wait_for_frames(tab)
+    expect(tab.locator("#keep")).to_be_hidden()
+    enter(tab, "N_MD value", "20")
+    expect(tab.locator("#keep")).to_be_visible()

@@ -19,7 +19,8 @@ export function key(shape, text, ...colours) {
 /** @param {SetupView} setup */
 function pointKeys({ page: { colour }, lattice, has_sectors, has_portrait }) {
   if (colour === "move") {
-    return ["nothing accepted", "HMC", "jump"].map((text, n) => key("dot", text, `move${n}`))
+    const moves = ["nothing accepted", "trajectory", "jump"]
+    return moves.map((text, n) => key("dot", text, `move${n}`))
   }
   if (colour === "plain" || !has_sectors) return [key("dot", "draws", "move1")]
   if (lattice) return [key("dot", "f > 0", "sector0"), key("dot", "f < 0", "sector1")]

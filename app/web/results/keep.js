@@ -58,7 +58,11 @@ export function createKeepButton(page, connection, onKept) {
   }
 
   return (reply) => {
-    query = reply.setup?.query ?? query
+    if (reply.setup) {
+      query = reply.setup.query
+      // A newcomer who watches a preset has nothing to compare yet.
+      button.classList.toggle("early", Boolean(reply.setup.preset) && !reply.setup.page.stop)
+    }
     isUnfinished = reply.status?.unfinished ?? isUnfinished
     if (reply.status?.empty) rows = []
     if (reply.sides?.some((frame) => "outcome" in frame)) {
