@@ -3,6 +3,7 @@
 import math
 
 _ERRORS_IN_A_BOUND = 3  # If none of n proposals failed, under 3/n do, with 95% confidence.
+_FEWEST_FOR_A_BOUND = 30  # With fewer proposals, that bound is over 10% away and says little.
 
 
 def significant(value: float, digits: int) -> float:
@@ -27,10 +28,13 @@ def _decimals_for(error: float) -> int:
 
 
 def rate_with_error(rate: float, error: float) -> str:
-    """A measured rate, in per cent. One of 0 or 1 is given as a bound."""
+    """A measured rate, in per cent. One of 0 or 1 has the error 1/n, and is given as a bound."""
     if 0 < rate < 1:
         decimals = _decimals_for(100 * error)
         return f"{100 * rate:.{decimals}f} ± {100 * error:.{decimals}f}%"
-    margin = min(100 * _ERRORS_IN_A_BOUND * error, 100)
+    proposals = round(1 / error)
+    if proposals < _FEWEST_FOR_A_BOUND:
+        return f"{rate * proposals:.0f} of {proposals}"
+    margin = 100 * _ERRORS_IN_A_BOUND * error
     decimals = _decimals_for(margin)
     return f"> {100 - margin:.{decimals}f}%" if rate else f"< {margin:.{decimals}f}%"

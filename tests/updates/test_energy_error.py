@@ -178,7 +178,8 @@ def test_the_error_of_an_acceptance_is_its_scatter():
         (0.99999, 1e-5, "99.999 ± 0.001%"),
         (1, 1e-4, "> 99.97%"),
         (0, 1e-3, "< 0.3%"),
-        (1, 1, "> 0%"),
+        (1, 1, "1 of 1"),
+        (0, 1 / 6, "0 of 6"),
     ],
 )
 def test_no_rate_reads_as_certain(rate, error, text):
