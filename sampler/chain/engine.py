@@ -7,7 +7,7 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.chain.iteration import FIRST_OBSERVABLE, Batch, iterate, record_stored
 from sampler.models.evaluation import evaluate
-from sampler.schema.table import HALVING, HARMONIC, METROPOLIS
+from sampler.schema.table import AUTO, CHEAP, HALVING, HARMONIC, METROPOLIS
 from sampler.settings.settings import Settings, usual_jump
 from sampler.updates.halving import Halving
 from sampler.updates.harmonic import Modes
@@ -57,7 +57,10 @@ class Engine:
     def __init__(self, settings: Settings, halt: Array | None, plane: tuple[int, int]) -> None:
         target, dimension = settings.target, settings.target.dimension
         self._settings = settings
-        self._model = target.kernel_data()
+        self._model = self._model_of_copies = settings.kernel_data()
+        # Too rough a force would hinder the probes too, and they could then miss a trap.
+        if settings.force == CHEAP and not settings.but(force=AUTO).uses_cheap_force:
+            self._model_of_copies = target.kernel_data()
         self._jump = _jump_data(settings)
         self._probe, self._scout = (
             update.data_for(usual_jump(update).parameter, settings.step)
@@ -138,7 +141,8 @@ class Engine:
         batch = Batch(*counts, starts, records, fields, changes)
         probe = self._scout if recipe.is_scouting else self._probe
         walker.trace_length[0] = 0
-        iterate(self._model, self._jump, probe, self._trajectory(recipe), walker, rng, batch)
+        model = self._model_of_copies if len(starts) else self._model
+        iterate(model, self._jump, probe, self._trajectory(recipe), walker, rng, batch)
         if walker.halt[0]:
             raise Halted
         traced = slice(walker.trace_length[0])

@@ -21,7 +21,7 @@ def action(model: Any, field: Array) -> tuple[float, float]:
 
 @Generic
 def gradient(model: Any, field: Array, out: Array) -> None:
-    """Write ∂S/∂φ."""
+    """Write ∂S/∂φ. HMC stays exact if this is only some fixed function of the field near it."""
     raise NotImplementedError
 
 
@@ -40,6 +40,14 @@ def shifted_action(
     copy(field, scratch)
     shift_site(scratch, site, n_sites, shift)
     return action(model, scratch)
+
+
+@Generic
+def rough_cost(
+    model: Any, field: Array, proposal: Array, log_jacobian: float, otherwise: float
+) -> float:
+    """ΔS − log J by a cheap action that screens proposals, or `otherwise` if there is none."""
+    return otherwise
 
 
 @Generic

@@ -17,12 +17,12 @@ _CACHE_LINE = 64  # Bytes.
 _PIVOTS_PER_LOGARITHM = 4  # Logarithms are slow, and this product stays well short of overflow.
 
 
-def aligned_matrices(*shape: int) -> Array:
+def aligned_matrices(*shape: int, dtype: type = complex) -> Array:
     """Complex zeros that start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(complex).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size].view(complex).reshape(shape)
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 @inlined

@@ -27,7 +27,7 @@ def shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
 
 def spread(builder: Any, number: Any, lanes: int) -> Any:
     """A vector with this number in every lane."""
-    first = builder.insert_element(ir.VectorType(_DOUBLE, lanes)(None), number, _INT(0))
+    first = builder.insert_element(ir.VectorType(number.type, lanes)(None), number, _INT(0))
     return shuffled(builder, first, [0] * lanes)
 
 
@@ -37,10 +37,11 @@ def swapped(builder: Any, pairs: Any) -> Any:
 
 
 def lane_sum(builder: Any, vector: Any) -> Any:
-    kind = ir.FunctionType(_DOUBLE, [_DOUBLE, vector.type])
-    name = f"llvm.vector.reduce.fadd.v{vector.type.count}f64"
+    number = vector.type.element
+    kind = ir.FunctionType(number, [number, vector.type])
+    name = f"llvm.vector.reduce.fadd.v{vector.type.count}{number.intrinsic_name}"
     total = cgutils.get_or_insert_function(builder.module, kind, name)
-    return builder.call(total, [_DOUBLE(-0.0), vector], fastmath=("reassoc",))
+    return builder.call(total, [number(-0.0), vector], fastmath=("reassoc",))
 
 
 def dot(builder: Any, left: list[Any], right: list[Any], total: Any = None) -> Any:

@@ -19,7 +19,7 @@ HAS_AVX512 = bool(binding.get_host_cpu_features().get("avx512f"))
 ROWS = 4  # Of one tile.
 LANES = 8  # The doubles in one vector.
 # A wider tile loads less for each multiplication, but only AVX-512 has the registers for it.
-WIDE = 5 if HAS_AVX512 else 1
+WIDE, WIDEST = (5, 6) if HAS_AVX512 else (1, 1)
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -59,4 +59,4 @@ def _tile(vectors: int) -> Any:
     return intrinsic(multiply)
 
 
-multiply_narrow, multiply_wide = _tile(1), _tile(WIDE)
+multiply_narrow, multiply_wide, multiply_widest = _tile(1), _tile(WIDE), _tile(WIDEST)

@@ -48,7 +48,7 @@ class _Configuration:
     def origin(self) -> tuple[object, ...]:
         """If this changes, the chains start afresh."""
         first = self.settings[0]
-        integrators = [side.integrator for side in self.settings]
+        integrators = [(side.integrator, side.force) for side in self.settings]
         return first.target, first.seed, first.start, first.warmup, integrators, self.resets
 
     @property

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -54,6 +54,15 @@ class GaussianPart(NamedTuple):
 
     width: float
     harmonic_n_md: float
+
+
+class CheapForce(NamedTuple):
+    """An approximate force under the exact action, and an approximate action to screen jumps."""
+
+    #: Like the model's own `kernel_data`.
+    kernel_data: Callable[[], Any]
+    #: Whether it is faster than the exact force, and accepted as often.
+    is_advised: bool
 
 
 class Size(NamedTuple):

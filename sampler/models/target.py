@@ -14,6 +14,7 @@ from sampler.lattices.system import System
 from sampler.models.core import Core
 from sampler.models.measurement import Measurement
 from sampler.models.parts import (
+    CheapForce,
     Continuum,
     ExactGrid,
     GaussianPart,
@@ -146,7 +147,7 @@ class Pictures(Core):
 
 
 class Studies(Core):
-    """What the harmonic integrator, `scaling` and `export` need."""
+    """What the harmonic integrator, the cheap force, `scaling` and `export` need."""
 
     #: The lattice on which its electrons hop, and their couplings. NSL needs these.
     system: System | None = None
@@ -158,6 +159,11 @@ class Studies(Core):
     @property
     def gaussian(self) -> GaussianPart | None:
         """Without it, the harmonic integrator is refused."""
+        return None
+
+    @property
+    def cheap_force(self) -> CheapForce | None:
+        """Without it, the force is always the exact one."""
         return None
 
     @property

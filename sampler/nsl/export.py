@@ -12,7 +12,7 @@ from sampler.lattices.lattice import Lattice
 from sampler.lattices.system import System
 from sampler.nsl.parameters import NSL_KEYS
 from sampler.nsl.rounding import rounding_warnings
-from sampler.schema.table import LEAPFROG
+from sampler.schema.table import CHEAP, LEAPFROG
 from sampler.settings.settings import Settings
 from sampler.version import FORMAT_VERSION, __version__
 
@@ -35,6 +35,10 @@ def exportable_system(settings: Settings) -> System:
         raise InputError(
             f"NSL has no {settings.integrator} integrator, and leapfrog needs another N_MD; tune "
             "again with leapfrog: export with --integrator leapfrog --tune"
+        )
+    if settings.force == CHEAP:
+        raise InputError(
+            "NSL has no cheap force, and a rough one needs another N_MD; export with --force auto"
         )
     if settings.written_jump.name != "radial":
         raise InputError(

@@ -23,7 +23,7 @@ from sampler.models.target import Target
 from sampler.notes import note
 from sampler.saving.same_model import signature_of
 from sampler.schema.kinds import Role
-from sampler.schema.table import LEAPFROG, names_with
+from sampler.schema.table import EXACT, LEAPFROG, names_with
 from sampler.settings.overriding import SIGNATURE
 from sampler.settings.settings import Settings
 from sampler.updates.walker import STATUS
@@ -168,7 +168,16 @@ SCAN_TABLES = Format(
     "tables",
     [Change("Acceptances have errors. No formula's reading is guessed.", guessed_formulas=True)],
 )
-RUN_FILES = Format("run files", [_HALVING_BY_DEFAULT])
+RUN_FILES = Format(
+    "run files",
+    [
+        Change(
+            f"{_HALVING_BY_DEFAULT.summary} The force is chosen by a rule.",
+            former_defaults={**_HALVING_BY_DEFAULT.former_defaults, "force": EXACT},
+            guessed_formulas=True,
+        )
+    ],
+)
 LESSONS = Format(
     "lessons", [Change("Chapters, controls, predictions, figures and links."), _HALVING_BY_DEFAULT]
 )
@@ -215,6 +224,7 @@ def recorded_settings(kind: Format, stored: Mapping[str, Any], version: int) -> 
     """Those of a saved run or of a scan's table, which names every setting that it knew."""
     settings = kind.with_former_defaults(stored, version)
     settings.setdefault("integrator", LEAPFROG)  # At first there was no other.
+    settings.setdefault("force", EXACT)  # Likewise. It also keeps the estimators of that time.
     for switch in names_with(Role.MEASUREMENT):
         settings.setdefault(switch, False)
     return settings

@@ -7,6 +7,7 @@ from sampler.schema.kinds import Choice, Field, Number, Role, Switch, count
 UPDATE_NAMES = ("radial", "site-radial", "winding", "tempered", "sinh-radial")
 PLAIN_HMC = "none"  # Where an update is named, but HMC goes alone.
 LEAPFROG, HARMONIC, HALVING, METROPOLIS = "leapfrog", "harmonic", "halving", "metropolis"
+AUTO, EXACT, CHEAP = "auto", "exact", "cheap"
 ALL_SCALES, WOLFF, ZERO_CROSSING = "all-scales", "wolff", "zero-crossing"
 POINTS_LIMIT = 100  # Values of σ_R in one scan.
 
@@ -85,6 +86,13 @@ _FIELDS = [
         "Harmonic follows the Gaussian part exactly, and pays at weak coupling. "
         "Metropolis has no force, and takes one random step of size T.",
         (LEAPFROG, HARMONIC, HALVING, METROPOLIS),
+    ),
+    Choice(
+        "force",
+        "Force",
+        "A large Hubbard lattice is faster with a cheap force, which leaves the means exact. "
+        "Auto takes it wherever it pays.",
+        (AUTO, EXACT, CHEAP),
     ),
     Field(
         "update",

@@ -15,7 +15,9 @@ from sampler.schema.catalogue import MODELS, model_chosen_by
 from sampler.schema.kinds import Role
 from sampler.schema.table import (
     ALL_SCALES,
+    CHEAP,
     FIELDS,
+    HALVING,
     HARMONIC,
     N_MD,
     PLAIN_HMC,
@@ -53,7 +55,20 @@ def resolve(given: Mapping[str, Any]) -> Settings:
     settings = _with_measurements(settings, observable, _take(values, Role.MEASUREMENT))
     settings = _with_energy(settings, energy)
     values["window"] = chosen_window(values)
-    return settings.but(**values)
+    settings = settings.but(**values)
+    if settings.force == CHEAP:
+        _check_cheap_force(settings)
+    return settings
+
+
+def _check_cheap_force(settings: Settings) -> None:
+    if settings.target.cheap_force is None:
+        raise InputError(
+            f"the cheap force does not apply to this {settings.target.name} model: it needs a "
+            "Hubbard lattice of more than two sites, whose time slices are not extremely thick"
+        )
+    if settings.integrator == HALVING:
+        raise InputError("the cheap force does not apply to halving, which needs the exact one")
 
 
 def chosen_window(given: Mapping[str, Any]) -> str:

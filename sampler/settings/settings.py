@@ -12,7 +12,11 @@ from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Role
 from sampler.schema.table import (
     ALL_SCALES,
+    AUTO,
+    CHEAP,
+    EXACT,
     FIELDS,
+    HALVING,
     LEAPFROG,
     METROPOLIS,
     PLAIN_HMC,
@@ -40,6 +44,7 @@ class Settings:
     warmup: int
     jump: Jump | None  # None is plain HMC, which `with_update(PLAIN_HMC)` asks for.
     integrator: str = LEAPFROG
+    force: str = AUTO
     n_hmc: int = 1
     thin: int = 1
     chains: int = 4
@@ -140,6 +145,19 @@ class Settings:
         return f"N_MD = {self.n_md}" if self.uses_n_md else f"T = {self.trajectory_length:g}"
 
     @property
+    def uses_cheap_force(self) -> bool:
+        """Halving never does: it would blame its steps for the drift that a rough force causes."""
+        if self.force == EXACT or self.integrator == HALVING:
+            return False
+        cheap = self.target.cheap_force
+        return cheap is not None and (self.force == CHEAP or cheap.is_advised)
+
+    def kernel_data(self) -> Any:
+        """The model's, with the force that these settings choose."""
+        cheap = self.target.cheap_force if self.uses_cheap_force else None
+        return cheap.kernel_data() if cheap else self.target.kernel_data()
+
+    @property
     def n_jumps(self) -> int:
         return self.jump.repeats if self.jump else 0
 
@@ -149,7 +167,10 @@ class Settings:
 
     @functools.cached_property
     def measurements(self) -> list[Measurement]:
-        return [each for each in self.target.measurements if each.switch in self.measured]
+        chosen = [each for each in self.target.measurements if each.switch in self.measured]
+        if self.force == EXACT:
+            return [each.with_former_estimators() for each in chosen]
+        return chosen
 
     @property
     def extra_numbers(self) -> list[Numbers]:

@@ -107,7 +107,7 @@ def _set_momentum(hmc: Harmonic, walker: Walker, power: int, factor: float) -> N
 @inlined
 def rotate_and_kick(hmc: Harmonic, model: Any, walker: Walker) -> tuple[float, float]:
     """Like `leapfrog`. On the way the walker's momentum holds the velocity."""
-    proposed = (math.inf, 1.0)  # If it is halted before its first step.
+    proposed = (math.inf, 1.0)  # If it is halted.
     angle = hmc.step / hmc.width
     cosine, sine = math.cos(angle), math.sin(angle)
     _set_momentum(hmc, walker, _ROOT, hmc.width)
@@ -121,8 +121,13 @@ def rotate_and_kick(hmc: Harmonic, model: Any, walker: Walker) -> tuple[float, f
             walker.proposal[i] = cosine * place + sine * velocity
             walker.momentum[i] = cosine * velocity - sine * place
         trace_point(model, walker, walker.proposal)
-        proposed = interface.action_and_gradient(model, walker.proposal, walker.proposal_gradient)
-        _kick(hmc, walker, angle if step + 1 < hmc.n_steps else 0.5 * angle)
+        if step + 1 < hmc.n_steps:
+            interface.gradient(model, walker.proposal, walker.proposal_gradient)
+            _kick(hmc, walker, angle)
+        else:
+            gradient = walker.proposal_gradient
+            proposed = interface.action_and_gradient(model, walker.proposal, gradient)
+            _kick(hmc, walker, 0.5 * angle)
     _set_momentum(hmc, walker, _INVERSE_ROOT, 1 / hmc.width)
     return proposed
 

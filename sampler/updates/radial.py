@@ -11,7 +11,7 @@ import numpy as np
 
 from sampler.kernels import interface
 from sampler.updates.update import Jacobian, Update, width_parameter
-from sampler.updates.walker import Walker, apply, metropolis, trace_point
+from sampler.updates.walker import Walker, apply, decide, trace_point
 
 # The share of a Gaussian's radial updates that is accepted is (2/π) arctan(√2 / (σ_R √d)).
 _GAUSSIAN_WIDTH_FOR_30_PERCENT = math.sqrt(2) / math.tan(0.15 * math.pi)
@@ -30,9 +30,13 @@ def _rescale(update: Radial, model: Any, walker: Walker, rng: np.random.Generato
         walker.proposal[i] = scale * walker.field[i]
     trace_point(model, walker, walker.field)
     trace_point(model, walker, walker.proposal)
-    proposed = interface.action(model, walker.proposal)
     log_jacobian = update.jacobian_power * len(walker.field) * gamma
-    accepted = metropolis(walker, rng, proposed, 0.0, log_jacobian)
+    budget = rng.standard_exponential()
+    rough_cost = interface.rough_cost(model, walker.field, walker.proposal, log_jacobian, 0.0)
+    if rough_cost > budget and not len(walker.trace):  # The page shows ΔS of every proposal.
+        return 0
+    proposed = interface.action(model, walker.proposal)
+    accepted = decide(walker, budget, proposed, 0.0, log_jacobian, rough_cost)
     if accepted:
         interface.copy(walker.proposal, walker.field)
     return int(accepted)

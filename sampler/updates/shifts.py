@@ -1,5 +1,6 @@
 """Adding one number to every time slice of a site, as `winding` and `site-radial` do."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,18 +44,29 @@ def try_shift(
         n_slices = len(field) // n_sites
         midway = interface.site_sum(field, site, n_sites) + 0.5 * shift * n_slices
         screened_cost = screening * shift * midway - log_jacobian
-    if len(walker.trace):  # The page shows ΔS even of a shift that the screening rejects.
-        trace_point(model, walker, field)
+    is_traced = len(walker.trace) > 0  # The page shows ΔS even of a shift that is screened out.
+    if screened_cost >= budget and not is_traced:
+        return False
+    if screening or is_traced:
         interface.copy(field, walker.proposal)
         interface.shift_site(walker.proposal, site, n_sites, shift)
-        trace_point(model, walker, walker.proposal)
-    elif screened_cost >= budget:
+    trace_point(model, walker, field)
+    trace_point(model, walker, walker.proposal)
+    # A rough action, if the model has one, is a second screen. `decide` knows of one only, so
+    # what the two cost beyond that one comes out of the budget.
+    rough_cost = interface.rough_cost(model, field, walker.proposal, log_jacobian, screened_cost)
+    both_screens = max(screened_cost, 0.0) + max(rough_cost - screened_cost, 0.0)
+    if both_screens >= budget and not is_traced:
         return False
+    surcharge = both_screens - max(rough_cost, 0.0)
     current = walker.status[0]["action"]
     proposed = interface.shifted_action(
         model, field, current, site, n_sites, shift, walker.proposal
     )
-    accepted = decide(walker, budget, proposed, 0.0, log_jacobian, screened_cost)
+    outcome = walker.trace_length[0]
+    accepted = decide(walker, budget - surcharge, proposed, 0.0, log_jacobian, rough_cost)
+    if surcharge > 0 and outcome < len(walker.trace):
+        walker.trace[outcome]["probability"] *= math.exp(-surcharge)
     if accepted:
         interface.shift_site(field, site, n_sites, shift)
     return accepted

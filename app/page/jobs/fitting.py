@@ -6,13 +6,13 @@ from sampler.frontend import Settings, following_the_size
 from sampler.schema.kinds import Role
 from sampler.schema.table import FIELDS, names_with
 
-_OF_TRAJECTORIES = ("integrator", "trajectory_length", "n_hmc")
+_OF_TRAJECTORIES = ("integrator", "force", "trajectory_length", "n_hmc")
 _OF_CHAINS = (*_OF_TRAJECTORIES, "n_md", "update", *names_with(Role.UPDATE), "n_radial", "thin")
 # The settings that bear on each kind of result, beside those of the model.
 _BEARING = {
     "tune": _OF_TRAJECTORIES,
     "scan": (*_OF_TRAJECTORIES, "n_md", "update", "n_radial", "observable"),
-    "scaling": ("integrator", "n_hmc", "update", "n_radial", "observable"),
+    "scaling": ("integrator", "force", "n_hmc", "update", "n_radial", "observable"),
     "run": _OF_CHAINS,
     "export": _OF_CHAINS,
 }

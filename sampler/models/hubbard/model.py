@@ -14,6 +14,7 @@ from sampler.arrays import Array
 from sampler.errors import InputError
 from sampler.kernels.interface import SECTOR_PLANE
 from sampler.lattices.system import System
+from sampler.models.hubbard import arms, cheap
 from sampler.models.hubbard.correlator import Correlators
 from sampler.models.hubbard.fermions import count_factors, fermion_data, sweep_seconds
 from sampler.models.hubbard.observables import SYMBOLS
@@ -22,6 +23,7 @@ from sampler.models.hubbard.planes import PERIOD, plane_of_sectors, plane_of_sit
 from sampler.models.hubbard.two_site import two_site_data
 from sampler.models.measurement import Measurement
 from sampler.models.parts import (
+    CheapForce,
     Defaults,
     GaussianPart,
     Remedy,
@@ -124,7 +126,16 @@ class Hubbard(Target):
     def kernel_data(self) -> Any:
         if self._has_closed_form:
             return two_site_data(self.system)
+        if arms.is_fastest(self.system):
+            return arms.exact_arms(self.system)
         return fermion_data(self.system)
+
+    @functools.cached_property
+    def cheap_force(self) -> CheapForce | None:
+        if self._has_closed_form or not arms.can_take(self.system):
+            return None
+        data = functools.partial(cheap.cheap_data, self.system)
+        return CheapForce(data, cheap.is_advised(self.system))
 
     @property
     def settings(self) -> dict[str, Any]:

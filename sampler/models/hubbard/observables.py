@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from sampler.arrays import Array
 from sampler.kernels import interface
+from sampler.models.hubbard.arms import Arms
+from sampler.models.hubbard.cheap import CheapData
 from sampler.models.hubbard.fermions import FermionData
 from sampler.models.hubbard.two_site import TwoSiteData
 
@@ -23,6 +25,8 @@ SYMBOLS = HubbardObservables(
 
 @interface.observe.register(TwoSiteData)
 @interface.observe.register(FermionData)
+@interface.observe.register(Arms)
+@interface.observe.register(CheapData)
 def _observe(
     model: Any, field: Array, n_sites: int, action: float, sign: float, out: Array
 ) -> None:
@@ -38,6 +42,8 @@ def _observe(
 
 @interface.sector_point.register(TwoSiteData)
 @interface.sector_point.register(FermionData)
+@interface.sector_point.register(Arms)
+@interface.sector_point.register(CheapData)
 def _sector_point(
     model: Any, field: Array, n_sites: int, action: float, sign: float
 ) -> tuple[float, float]:

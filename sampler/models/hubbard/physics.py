@@ -17,9 +17,11 @@ from sampler.arrays import Array
 from sampler.exact.fock import continuum_physics
 from sampler.kernels import interface
 from sampler.kernels.cache import EntryPoint
-from sampler.kernels.jit import kernel, with_runtime
+from sampler.kernels.jit import Generic, kernel
+from sampler.kernels.linalg import blas_product
 from sampler.kernels.trig import cos_sin
 from sampler.lattices.system import System
+from sampler.models.hubbard import arms
 from sampler.models.hubbard.control import Control, control_of, control_variate
 from sampler.models.hubbard.fermions import FermionData, fermion_data, sweep_seconds
 from sampler.models.measurement import Meter, Numbers
@@ -48,16 +50,28 @@ class PhysicsData(NamedTuple):
     signs: Array  # s_x = ±1, by sublattice.
     bond_ends: Array  # By bond: its two sites,
     bond_strengths: Array  # and K_xy.
+    share_integrated_out: float  # In the mixture of the two estimators of D.
     stride: int  # Slices between two Green functions.
     gradient: Array
     green: Array
 
 
-@with_runtime
-def _write_green(model: FermionData, t: int, green: Array) -> None:
-    """G_t = 1 − Y_t Z_t, from what the force's sweeps have left behind."""
+@Generic
+def _write_green(model: Any, t: int, green: Array) -> None:
+    """G_t, from what the force's sweeps have left behind."""
+    raise NotImplementedError
+
+
+@_write_green.register(arms.Arms)
+def _green_of_arms(model: arms.Arms, t: int, green: Array) -> None:
+    arms.write_green(model, t, green)
+
+
+@_write_green.register(FermionData)
+def _green_of_fermions(model: FermionData, t: int, green: Array) -> None:
+    """G_t = 1 − Y_t Z_t."""
     factor = t * model.substeps
-    np.dot(model.y[factor], model.z[factor].T, green)
+    blas_product(model.y[factor], model.z[factor].T, green)
     for x in range(len(green)):
         for y in range(len(green)):
             green[x, y] = -green[x, y]
@@ -110,10 +124,24 @@ def _charges(data: PhysicsData, field: Array) -> tuple[float, float]:
     return on_site / data.variance, staggered / data.variance
 
 
+@kernel
+def _integrated_out(data: PhysicsData, field: Array) -> float:
+    """D, averaged in closed form over each component of the field in turn. It is bounded.
+
+    The weight depends on φ_tx through |g + (1 − g) e^{iδ}|², where δ is the change of φ_tx, and
+    g = (G_t)_xx = (1 − i F_tx)/2. The noise of this estimator is another one than that of φ·F.
+    """
+    damping, total = math.exp(-data.variance / 2), 0.0
+    for i in range(len(field)):
+        force = data.gradient[i] - field[i] / data.variance
+        cosine, sine = cos_sin(field[i])
+        cross_term = damping * ((1 - force * force) * cosine + 2 * force * sine)
+        total += cross_term / (1 + force * force + cross_term)
+    return total / (2 * len(field))
+
+
 @EntryPoint
-def measure(
-    model: FermionData, data: PhysicsData, control: Control, fields: Array, out: Array
-) -> None:
+def measure(model: Any, data: PhysicsData, control: Control, fields: Array, out: Array) -> None:
     n_sites = len(data.signs)
     n_t = fields.shape[1] // n_sites
     for draw in range(len(fields)):
@@ -122,6 +150,9 @@ def measure(
         on_site, staggered_charge = _charges(data, field)
         on_site -= control_variate(control, field, data.gradient) / data.variance
         double_occupancy = on_site / (2 * n_t * n_sites)
+        if data.share_integrated_out:
+            difference = _integrated_out(data, field) - double_occupancy
+            double_occupancy += data.share_integrated_out * difference
 
         hopping = one_species = 0.0
         slices = range(0, n_t, data.stride)
@@ -151,13 +182,23 @@ def _continuum_means(system: System) -> dict[str, float]:
     return continuum_physics(hopping, system.u, system.beta, system.lattice.sublattice_signs)
 
 
+def share_integrated_out(system: System) -> float:
+    return 0.3
+
+
 class Physics(Numbers):
     switch = "physics"
     has_finite_variance = True
 
-    def __init__(self, system: System, uses_control_variate: bool = True) -> None:
+    def __init__(
+        self, system: System, uses_control_variate: bool = True, mixes: bool = True
+    ) -> None:
         self._system = system
         self._uses_control_variate = uses_control_variate
+        self._mixes = mixes
+
+    def with_former_estimators(self) -> "Physics":
+        return Physics(self._system, self._uses_control_variate, mixes=False)
 
     @property
     def observables(self) -> dict[str, str]:
@@ -181,13 +222,18 @@ class Physics(Numbers):
 
     def meter(self) -> Meter:
         system, bonds = self._system, self._system.lattice.bonds
-        model = fermion_data(system, keep_z=True)
+        model: Any
+        if arms.is_fastest(system):
+            model = arms.exact_arms(system, self._stride)
+        else:
+            model = fermion_data(system, keep_z=True)
         data = PhysicsData(
             u=float(system.u),
             variance=system.width**2,
             signs=system.lattice.sublattice_signs,
             bond_ends=np.array([bond[:2] for bond in bonds], np.int64).reshape(-1, 2),
             bond_strengths=np.array([system.kappa * bond.strength for bond in bonds], float),
+            share_integrated_out=share_integrated_out(system) if self._mixes else 0.0,
             stride=self._stride,
             gradient=np.zeros(system.n_sites * system.n_t),
             green=np.zeros((system.n_sites, system.n_sites), complex),

@@ -1,0 +1,93 @@
+"""Gauss-Jordan elimination with partial pivoting, strip by strip, in either precision.
+
+It works by operations on columns, so it also serves a matrix with more rows than columns. Up to a
+few hundred rows it is faster than LAPACK, which spends most of its time on pivots and on packing.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels import strips
+from sampler.kernels.jit import inlined, kernel
+from sampler.kernels.linalg import squared
+from sampler.kernels.strips import WIDTH
+
+
+class Pivots(NamedTuple):
+    order: Array  # The row of each column's pivot, and then the rows that have none.
+    columns: Array  # By column of the present strip, and row: its entries before its step.
+
+
+def pivots_for(n_rows: int, dtype: type) -> Pivots:
+    return Pivots(np.zeros(n_rows, np.uint64), np.zeros((WIDTH, n_rows), dtype))
+
+
+@inlined
+def _step(matrix: Array, pivots: Pivots, k: int, first: int, is_whole: bool) -> None:
+    """Clear the row of pivot k, in the strips that start at the column `first`."""
+    order, column = pivots.order, pivots.columns[k % WIDTH]
+    pivot = column[order[k]]
+    factor = pivot.conjugate() * (-1.0 / squared(pivot))
+    strip = strips.load(matrix, order[k], first)
+    strip = strips.plus(strips.scaled(factor.real, strip), factor.imag, strips.times_i(strip))
+    turned = strips.times_i(strip)
+    for place in range(0 if is_whole else k + 1, len(matrix)):
+        row = order[np.uint64(place)]  # Unsigned, to spare the test for a negative index.
+        total = strips.plus(strips.load(matrix, row, first), column[row].real, strip)
+        strips.store(matrix, row, first, strips.plus(total, column[row].imag, turned))
+    strips.store(matrix, order[k], first, strip)
+
+
+@inlined
+def _take_column(matrix: Array, pivots: Pivots, k: int, is_whole: bool) -> bool:
+    """Move column k out of the matrix, and choose its pivot. Returns whether the order changed."""
+    order, column = pivots.order, pivots.columns[k % WIDTH]
+    best, largest = k, 0.0
+    for place in range(0 if is_whole else k, len(matrix)):
+        row = order[np.uint64(place)]
+        column[row] = matrix[row, np.uint64(k)]
+        matrix[row, np.uint64(k)] = 0.0
+        if squared(column[row]) > largest and place >= k:
+            best, largest = place, squared(column[row])
+    order[k], order[best] = order[best], order[k]
+    matrix[order[k], k] = -1.0  # So that the step writes a column of the inverse here.
+    return best != k
+
+
+@kernel
+def eliminate(matrix: Array, n: int, pivots: Pivots, is_whole: bool) -> tuple[float, complex, int]:
+    """Find n pivot rows A. Return log|det A|, its phase, and the number of swaps in their order.
+
+    If `is_whole`, row k of A⁻¹ takes the place of pivot row k, and every other row is multiplied by
+    A⁻¹. Otherwise the matrix is only spoilt, at a third of the cost.
+    """
+    log_modulus, phase, swaps = 0.0, 1.0 + 0.0j, 0
+    for row in range(len(matrix)):
+        pivots.order[row] = row
+    for first in range(0, n, WIDTH):
+        stop = min(first + WIDTH, n)
+        for k in range(first, stop):
+            swaps += _take_column(matrix, pivots, k, is_whole)
+            _step(matrix, pivots, k, first, is_whole)
+            pivot = np.complex128(pivots.columns[k - first, pivots.order[k]])
+            size = math.sqrt(squared(pivot))
+            log_modulus += math.log(size)
+            phase *= pivot * (1.0 / size)
+        # The other strips take all these steps at once, while they are in the cache.
+        for other in range(0 if is_whole else first, n, WIDTH):
+            if other != first:
+                for k in range(first, stop):
+                    _step(matrix, pivots, k, other, is_whole)
+    return log_modulus, phase, swaps
+
+
+@kernel
+def write_transposed_inverse(eliminated: Array, pivots: Pivots, out: Array) -> None:
+    """Of a square matrix that `eliminate` has worked on as a whole."""
+    order, n = pivots.order, np.uint64(len(eliminated))
+    for j in range(n):
+        for k in range(n):
+            out[order[j], k] = eliminated[order[k], j]

@@ -1,0 +1,97 @@
+"""A cheap force under the exact action.
+
+The force comes from a rough determinant, which hops bond by bond in single precision. HMC stays
+exact, because that force is a fixed function of the field and every accept step takes the exact
+action. The rough action also screens jumps, so that few of those that fail cost an exact one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sampler.arrays import Array
+from sampler.kernels import interface
+from sampler.kernels.jit import kernel
+from sampler.lattices.system import System
+from sampler.models.hubbard.arms import Arms, exact_arms, rough_arms
+from sampler.models.hubbard.hopping import splitting_error
+
+_FEWEST_SITES = 16  # With fewer, most of a panel is empty and the exact force is as fast.
+_MOST_ROUGHNESS = 0.1
+
+
+class CheapData(NamedTuple):
+    inverse_variance: float
+    free_action: float  # S at φ = 0.
+    exact: Arms
+    rough: Arms
+    #: A sweep screens many proposals from one field, so that field's rough action is remembered.
+    origin: Array
+    origin_action: Array
+
+
+def cheap_data(system: System) -> CheapData:
+    exact = exact_arms(system)
+    return CheapData(
+        inverse_variance=exact.inverse_variance,
+        free_action=exact.free_action,
+        exact=exact,
+        rough=rough_arms(system),
+        origin=np.full(system.n_sites * system.n_t, math.nan),
+        origin_action=np.zeros(1),
+    )
+
+
+def roughness(system: System) -> float:
+    return splitting_error(system) * math.sqrt(system.n_t)
+
+
+def is_advised(system: System) -> bool:
+    """Whether it is faster than the exact force, and accepted as often."""
+    is_sparse = 8 * len(system.lattice.bonds) <= system.n_sites**2
+    return system.n_sites >= _FEWEST_SITES and is_sparse and roughness(system) <= _MOST_ROUGHNESS
+
+
+@kernel
+def _rough_action(model: CheapData, field: Array) -> float:
+    """Where single precision fails, the exact action stands in for it, as its force does below."""
+    action = interface.action(model.rough, field)[0]
+    if abs(action) < math.inf:
+        return action
+    return interface.action(model.exact, field)[0]
+
+
+@kernel
+def _rough_force(model: CheapData, field: Array, out: Array) -> None:
+    interface.gradient(model.rough, field, out)
+    if not interface.sum_of_squares(out) < math.inf:
+        interface.gradient(model.exact, field, out)
+
+
+@kernel
+def _rough_change(model: CheapData, field: Array, proposal: Array) -> float:
+    differences = 0
+    for i in range(len(field)):
+        differences += field[i] != model.origin[i]
+    if differences:
+        interface.copy(field, model.origin)
+        model.origin_action[0] = _rough_action(model, field)
+    return _rough_action(model, proposal) - model.origin_action[0]
+
+
+@interface.action.register(CheapData)
+def _action(model: CheapData, field: Array) -> tuple[float, float]:
+    return interface.action(model.exact, field)
+
+
+@interface.gradient.register(CheapData)
+def _gradient(model: CheapData, field: Array, out: Array) -> None:
+    _rough_force(model, field, out)
+
+
+@interface.rough_cost.register(CheapData)
+def _rough_cost(
+    model: CheapData, field: Array, proposal: Array, log_jacobian: float, otherwise: float
+) -> float:
+    return _rough_change(model, field, proposal) - log_jacobian
