@@ -10,6 +10,8 @@ from sampler.parallel.workers import Reporter, Workers, open_workers
 from sampler.result import Result, plain
 from sampler.saving.run_file import format_run_file
 from sampler.schema.table import (
+    AUTO,
+    EXACT,
     HALVING,
     HMC_ACCEPTANCE,
     PLAIN_HMC,
@@ -31,6 +33,7 @@ from sampler.tuning.verification import verify
 _USUAL_HMC_ACCEPTANCE = 0.7
 # The best rate falls from 0.44 for one component to 0.23 for many, and the optimum is broad.
 _USUAL_METROPOLIS_ACCEPTANCE = 0.3
+_MOST_WITH_CHEAP_FORCE = 0.9  # Above this acceptance, its roughness would change N_MD.
 # Without `compare`, each chain of each update runs for this long at first.
 _BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS = 0.25, 40, 10_000
 
@@ -167,6 +170,8 @@ def tune(
         hmc=_wanted_hmc_rate(hmc_acceptance, guess),
         radial=RADIAL_ACCEPTANCE.parse(radial_acceptance),
     )
+    if guess.force == AUTO and guess.uses_cheap_force and wanted.hmc > _MOST_WITH_CHEAP_FORCE:
+        guess = guess.but(force=EXACT)
     path = None if out is None else check_output(out, overwrite)
 
     with open_workers(scheduler) as workers:

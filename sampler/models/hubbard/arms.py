@@ -28,7 +28,7 @@ from sampler.models.hubbard.hopping import exact_hopping, hop, splitting
 
 # How much a segment may grow. That costs five of sixteen digits, or under four of seven.
 _EXACT_LOG_GROWTH, _ROUGH_LOG_GROWTH = 11.0, 8.5
-_FEWEST_SITES = 40  # Below that, the whole matrices of `fermions` are as fast as panels.
+_FEWEST_SITES = 32  # Below that, the whole matrices of `fermions` are as fast as panels.
 _X, _Y = range(2)
 
 

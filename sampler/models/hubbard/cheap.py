@@ -18,7 +18,11 @@ from sampler.models.hubbard.arms import Arms, exact_arms, rough_arms
 from sampler.models.hubbard.hopping import splitting_error
 
 _FEWEST_SITES = 16  # With fewer, most of a panel is empty and the exact force is as fast.
-_MOST_ROUGHNESS = 0.1
+# The rough action then scatters about the exact one by 0.1 at most. That lowers an acceptance of
+# 70% by under one point, and one of 90% by two.
+_MOST_ROUGHNESS = 0.2
+# A bond costs as much as so many entries of a dense matrix in double precision.
+_COST_OF_A_BOND = 8
 
 
 class CheapData(NamedTuple):
@@ -43,14 +47,12 @@ def cheap_data(system: System) -> CheapData:
     )
 
 
-def roughness(system: System) -> float:
-    return splitting_error(system) * math.sqrt(system.n_t)
-
-
 def is_advised(system: System) -> bool:
     """Whether it is faster than the exact force, and accepted as often."""
-    is_sparse = 8 * len(system.lattice.bonds) <= system.n_sites**2
-    return system.n_sites >= _FEWEST_SITES and is_sparse and roughness(system) <= _MOST_ROUGHNESS
+    n = system.n_sites
+    if n < _FEWEST_SITES or _COST_OF_A_BOND * len(system.lattice.bonds) > n**2:
+        return False
+    return splitting_error(system) * math.sqrt(system.n_t) <= _MOST_ROUGHNESS
 
 
 @kernel

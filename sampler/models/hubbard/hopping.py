@@ -161,8 +161,14 @@ def _there_and_back(colours: list[list[Bond]], angles: Array) -> list[Bond]:
 
 @functools.lru_cache(maxsize=4)
 def _factors(system: System) -> list[Bond]:
+    """Each is a bond with its angle. Those are corrected once, which halves the action's error."""
+    colours = _by_colour(system.lattice.bonds)
     angles = system.delta * system.kappa * system.lattice.matrix()
-    return _there_and_back(_by_colour(system.lattice.bonds), angles)
+    factors = _there_and_back(colours, angles)
+    if system.delta * system.bandwidth > 1:  # Then an entry no longer changes like its angle.
+        return factors
+    shortfall = _exact_matrix(system) - _matrix_of(factors, system.n_sites)
+    return _there_and_back(colours, angles + shortfall)
 
 
 def splitting(system: System) -> Splitting:

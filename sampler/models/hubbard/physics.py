@@ -30,6 +30,7 @@ from sampler.models.measurement import Meter, Numbers
 # that is new, so a large lattice takes only every fourth, but at least eight.
 _LARGEST_STRIDE, _FEWEST_SLICES = 4, 8
 _SITES_FOR_ALL_SLICES = 8
+_SHARE_IF_WEAK = 0.65  # At weak coupling, that share of the second estimator of D is best.
 
 
 class PhysicsObservables(NamedTuple):
@@ -183,7 +184,10 @@ def _continuum_means(system: System) -> dict[str, float]:
 
 
 def share_integrated_out(system: System) -> float:
-    return 0.3
+    """A rule from measured variances. It depends on no draw, so it brings no bias."""
+    strengths = [abs(bond.strength) for bond in system.lattice.bonds]
+    hopping = system.kappa * sum(strengths) / max(len(strengths), 1)
+    return _SHARE_IF_WEAK * hopping**2 / (hopping**2 + (system.u / 2) ** 2)
 
 
 class Physics(Numbers):
