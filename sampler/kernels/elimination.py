@@ -12,33 +12,51 @@ import numpy as np
 from sampler.arrays import Array
 from sampler.kernels import strips
 from sampler.kernels.jit import inlined, kernel
-from sampler.kernels.linalg import squared
+from sampler.kernels.linalg import aligned_matrices, squared
 from sampler.kernels.strips import WIDTH
 
 
 class Pivots(NamedTuple):
     order: Array  # The row of each column's pivot, and then the rows that have none.
     columns: Array  # By column of the present strip, and row: its entries before its step.
+    multiples: Array  # By such column: the strip whose multiples its step added to the rows.
 
 
 def pivots_for(n_rows: int, dtype: type) -> Pivots:
-    return Pivots(np.zeros(n_rows, np.uint64), np.zeros((WIDTH, n_rows), dtype))
+    columns, multiples = (
+        np.zeros((WIDTH, n_rows), dtype),
+        aligned_matrices(WIDTH, WIDTH, dtype=dtype),
+    )
+    return Pivots(np.zeros(n_rows, np.uint64), columns, multiples)
 
 
 @inlined
-def _step(matrix: Array, pivots: Pivots, k: int, first: int, is_whole: bool) -> None:
-    """Clear the row of pivot k, in the strips that start at the column `first`."""
+def _step(matrix: Array, pivots: Pivots, k: int, first: int, start: int, stop: int) -> None:
+    """Make step k on the strips at the column `first`, in the rows order[start:stop]."""
     order, column = pivots.order, pivots.columns[k % WIDTH]
     pivot = column[order[k]]
     factor = pivot.conjugate() * (-1.0 / squared(pivot))
     strip = strips.load(matrix, order[k], first)
     strip = strips.plus(strips.scaled(factor.real, strip), factor.imag, strips.times_i(strip))
     turned = strips.times_i(strip)
-    for place in range(0 if is_whole else k + 1, len(matrix)):
+    for place in range(start, stop):
         row = order[np.uint64(place)]  # Unsigned, to spare the test for a negative index.
         total = strips.plus(strips.load(matrix, row, first), column[row].real, strip)
         strips.store(matrix, row, first, strips.plus(total, column[row].imag, turned))
     strips.store(matrix, order[k], first, strip)
+    strips.store(pivots.multiples, k % WIDTH, 0, strip)
+
+
+@inlined
+def _catch_up(matrix: Array, pivots: Pivots, n_steps: int, first: int, row: int) -> None:
+    """Make the latest steps on one strip, which stays in the registers."""
+    total = strips.load(matrix, row, first)
+    imaginary = strips.scaled(0.0, total)
+    for step in range(np.uint64(n_steps)):
+        factor, strip = pivots.columns[step, row], strips.load(pivots.multiples, step, 0)
+        total = strips.plus(total, factor.real, strip)
+        imaginary = strips.plus(imaginary, factor.imag, strip)
+    strips.store(matrix, row, first, strips.plus(total, 1.0, strips.times_i(imaginary)))
 
 
 @inlined
@@ -71,16 +89,20 @@ def eliminate(matrix: Array, n: int, pivots: Pivots, is_whole: bool) -> tuple[fl
         stop = min(first + WIDTH, n)
         for k in range(first, stop):
             swaps += _take_column(matrix, pivots, k, is_whole)
-            _step(matrix, pivots, k, first, is_whole)
+            _step(matrix, pivots, k, first, 0 if is_whole else k + 1, len(matrix))
             pivot = np.complex128(pivots.columns[k - first, pivots.order[k]])
             size = math.sqrt(squared(pivot))
             log_modulus += math.log(size)
             phase *= pivot * (1.0 / size)
-        # The other strips take all these steps at once, while they are in the cache.
+        # In the other strips, only the pivots' own rows need to go step by step.
         for other in range(0 if is_whole else first, n, WIDTH):
-            if other != first:
-                for k in range(first, stop):
-                    _step(matrix, pivots, k, other, is_whole)
+            if other == first:
+                continue
+            for k in range(first, stop):
+                _step(matrix, pivots, k, other, first if is_whole else k + 1, stop)
+            for place in range(0 if is_whole else stop, len(matrix)):
+                if not first <= place < stop:
+                    _catch_up(matrix, pivots, stop - first, other, pivots.order[place])
     return log_modulus, phase, swaps
 
 

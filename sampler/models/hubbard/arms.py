@@ -41,6 +41,7 @@ class Arms(NamedTuple):
     segment: int  # The slices of one arm between two renormalisations.
     cosines: Array  # By slice and site, as is the next.
     sines: Array
+    flat_phases: Array  # The same memory, as two long rows.
     panel: Array
     kept: Array  # By panel and slice: X or Y, just after the slice's phases.
     ends: Array  # By segment: the stack at its end.
@@ -74,7 +75,7 @@ def _arms(
     length = n_t - n_t // 2  # Of the longer arm.
     log_growth_each = max(system.delta * system.bandwidth, 1e-12)  # It is 0 without hopping.
     segments = math.ceil(length / int(min(length, log_growth / log_growth_each)))
-    real = np.zeros(0, dtype).real.dtype
+    phases = np.zeros((2, n_t, n), np.finfo(dtype).dtype)
 
     def matrices(*shape: int) -> Array:
         return aligned_matrices(*shape, dtype=dtype)
@@ -86,8 +87,9 @@ def _arms(
         hopping=hopping,
         signs=system.lattice.sublattice_signs,
         segment=math.ceil(length / segments),
-        cosines=np.zeros((n_t, n), real),
-        sines=np.zeros((n_t, n), real),
+        cosines=phases[0],
+        sines=phases[1],
+        flat_phases=phases.reshape(2, -1),
         panel=matrices(n, WIDTH),
         kept=matrices(columns // WIDTH, n_t, n, WIDTH),
         ends=matrices(segments, 2 * n, columns),
@@ -187,14 +189,13 @@ def _walk_back(model: Arms, arm: int, segment: int, first: int, out: Array) -> N
 @inlined
 def _set_phases(model: Arms, field: Array) -> float:
     """Those of X are inverted. Returns the phase of det L · e^{−iΣφ/2}."""
-    n_t, n = model.sines.shape
+    in_x = len(model.sines) // 2 * len(model.signs)
+    cosines, sines = model.flat_phases[0], model.flat_phases[1]
     total = 0.0
-    for t in range(n_t):
-        way = -1.0 if t < n_t // 2 else 1.0
-        phi, cosines, sines = field[t * n :], model.cosines[t], model.sines[t]
-        for site in range(n):
-            cosines[site], sines[site] = cos_sin(way * phi[site])
-            total += way * phi[site]
+    for i in range(len(field)):
+        angle = -field[i] if i < in_x else field[i]
+        cosines[i], sines[i] = cos_sin(angle)
+        total += angle
     return -0.5 * total
 
 

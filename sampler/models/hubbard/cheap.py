@@ -12,7 +12,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.kernels import interface
-from sampler.kernels.jit import kernel
+from sampler.kernels.jit import inlined, kernel
 from sampler.lattices.system import System
 from sampler.models.hubbard.arms import Arms, exact_arms, rough_arms
 from sampler.models.hubbard.hopping import splitting_error
@@ -30,9 +30,9 @@ class CheapData(NamedTuple):
     free_action: float  # S at φ = 0.
     exact: Arms
     rough: Arms
-    #: A sweep screens many proposals from one field, so that field's rough action is remembered.
-    origin: Array
-    origin_action: Array
+    #: The last field and proposal, and their rough actions. A sweep goes on from one of the two.
+    known_fields: Array
+    known_actions: Array
 
 
 def cheap_data(system: System) -> CheapData:
@@ -42,8 +42,8 @@ def cheap_data(system: System) -> CheapData:
         free_action=exact.free_action,
         exact=exact,
         rough=rough_arms(system),
-        origin=np.full(system.n_sites * system.n_t, math.nan),
-        origin_action=np.zeros(1),
+        known_fields=np.full((2, system.n_sites * system.n_t), math.nan),
+        known_actions=np.zeros(2),
     )
 
 
@@ -71,15 +71,27 @@ def _rough_force(model: CheapData, field: Array, out: Array) -> None:
         interface.gradient(model.exact, field, out)
 
 
+@inlined
+def _are_equal(left: Array, right: Array) -> bool:
+    differences = 0
+    for i in range(len(left)):
+        differences += left[i] != right[i]
+    return differences == 0
+
+
+@inlined
+def _remember(model: CheapData, place: int, field: Array) -> None:
+    interface.copy(field, model.known_fields[place])
+    model.known_actions[place] = _rough_action(model, field)
+
+
 @kernel
 def _rough_change(model: CheapData, field: Array, proposal: Array) -> float:
-    differences = 0
-    for i in range(len(field)):
-        differences += field[i] != model.origin[i]
-    if differences:
-        interface.copy(field, model.origin)
-        model.origin_action[0] = _rough_action(model, field)
-    return _rough_action(model, proposal) - model.origin_action[0]
+    place = 1 if _are_equal(field, model.known_fields[1]) else 0
+    if place == 0 and not _are_equal(field, model.known_fields[0]):
+        _remember(model, place, field)
+    _remember(model, 1 - place, proposal)
+    return model.known_actions[1 - place] - model.known_actions[place]
 
 
 @interface.action.register(CheapData)
