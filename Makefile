@@ -41,6 +41,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.growth
 	$(BIN)/python -m benchmarks.updates
 	$(BIN)/python -m benchmarks.physics
+	$(BIN)/python -m benchmarks.force
 	$(BIN)/python -m benchmarks.formulas
 	$(BIN)/python -m benchmarks.halving
 	$(BIN)/python -m benchmarks.against_release

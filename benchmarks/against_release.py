@@ -1,8 +1,8 @@
 """This checkout against the latest release. Name cases to run only those.
 
-The case `draws` checks that every model gives the same draws, bit for bit, with every update, and
-`draws-toy` does so for one model. The other cases are timed. There both versions run at once on one
-core, so that a machine whose speed drifts slows them alike.
+The case `draws` checks that every model gives the same draws, bit for bit, with every update and
+the exact force, and `draws-toy` does so for one model. The other cases are timed. There both
+versions run at once on one core, so that a machine whose speed drifts slows them alike.
 """
 
 import contextlib
@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from benchmarks.timing import print_heads, print_row, rounded
 from sampler.lattices.families import named_lattice
 from sampler.schema.catalogue import MODELS
-from sampler.schema.table import HARMONIC, LEAPFROG, PLAIN_HMC, UPDATE_NAMES
+from sampler.schema.table import EXACT, HARMONIC, LEAPFROG, PLAIN_HMC, UPDATE_NAMES
 from scripts.serving import ROOT
 
 RELEASE = "8bd9d8d"
@@ -32,6 +32,18 @@ rates = dict(result.samples_per_cpu_second)
 name = result.settings.observable
 rates["iterations"] = rates[name] * 2 * result.observables[name].tau_int
 print(json.dumps(rates))
+"""
+# The second call only goes on with the first's chain, so it has probes but no warm-up.
+_PRODUCTION = """
+import json, sys, tempfile, time, sampler
+settings = json.loads(sys.argv[1]) | {"update": "winding", "physics": True, "chains": 1}
+with tempfile.TemporaryDirectory() as folder:
+    sampler.run(**settings | {"steps": 1}, out=f"{folder}/run.nc")
+    began = time.process_time()
+    result = sampler.run(**settings, out=f"{folder}/run.nc", resume=True)
+    seconds = time.process_time() - began
+error = result.observables.double_occupancy.error or float("nan")
+print(json.dumps({"iterations": (settings["steps"] - 1) / seconds, "merit": error**-2 / seconds}))
 """
 _TUNE = """
 import json, os, sys, time, sampler
@@ -121,12 +133,20 @@ def _table(name: str) -> dict[str, Any]:
     return named_lattice(name).to_table()
 
 
+def _production(lattice: str, u: float, n_t: int, n_md: int) -> Case:
+    """`merit` is 1/error² of the double occupancy. Today's code has time for more iterations."""
+    settings = {"lattice": _table(lattice), "u": u, "beta": 4, "n_t": n_t, "n_md": n_md}
+    settings |= {"steps": 600, "warmup": 40}
+    return Case(_PRODUCTION, settings, ("iterations", "merit"), {"steps": 3000}, turns=1)
+
+
 def cases() -> dict[str, Case]:
     perylene = {"model": "perylene", "chains": 1, "steps": 600}
     winding = perylene | {"update": "winding"}
     harmonic = winding | {"steps": 6000, "integrator": "harmonic"}
     ring = {"lattice": _table("ring:6"), "u": 4, "beta": 2, "n_t": 16, "n_md": 20, "steps": 5000}
     honeycomb = {"lattice": _table("honeycomb:6x6"), "u": 3, "beta": 4, "n_t": 32}
+    largest = {"lattice": _table("honeycomb:12x12"), "u": 2, "beta": 4, "n_t": 32}
     slowest = "phi_squared", "det_sign"
     return {
         "toy": Case(_RUN, {"steps": 500_000}),
@@ -143,6 +163,11 @@ def cases() -> dict[str, Case]:
         "plain-over-winding": Case(
             _RUN, winding, only_now={"update": "radial", "sigma_r": 0}, against_itself=True
         ),
+        "physics-perylene": Case(_PRODUCTION, perylene | {"steps": 3000}),
+        "physics-honeycomb-2": _production("honeycomb:6x6", u=2, n_t=32, n_md=9),
+        "physics-honeycomb-4": _production("honeycomb:6x6", u=4, n_t=40, n_md=22),
+        "physics-square": _production("square:8x8", u=4, n_t=40, n_md=30),
+        "physics-288": Case(_PRODUCTION, largest | {"steps": 7, "warmup": 0}, turns=1),
         "tune": Case(_TUNE, honeycomb, ("tunings",), turns=1),
         "frame": Case(_FRAMES, {}, turns=1),
         "help": Case(_HELP, {}, ("calls",)),
@@ -190,7 +215,9 @@ def _same_draws(name: str, system: dict[str, Any], old: Path) -> bool:
     if name == "own-hop":  # New runs accept a hop by Barker's test, and the release did not.
         del variants["winding"], variants[HARMONIC]
     job = {"system": system | {"steps": 40, "warmup": 20, "chains": 2}, "variants": variants}
-    before, now = (_measure(folder, _DRAWS, job) for folder in (old, ROOT))
+    before = _measure(old, _DRAWS, job)
+    job["system"]["force"] = EXACT  # As the release's own files mean.
+    now = _measure(ROOT, _DRAWS, job)
     differing = [each for each in before if before[each].items() - now.get(each, {}).items()]
     same = [each for each in before if each not in differing]
     print_row(name, ", ".join(same), ", ".join(differing))

@@ -29,8 +29,10 @@ def compile_default() -> None:
 
 def compile_all() -> None:
     """Every listed model with each of its updates and measurements."""
-    for model in MODELS:
-        usual = resolve({"model": model})
+    # A large lattice measures with kernels of its own, and shares all others with perylene.
+    large = {"lattice": "honeycomb:4x4", "n_t": 32}
+    for given in [*({"model": model} for model in MODELS), large]:
+        usual = resolve(given)
         everything = frozenset(each.switch for each in usual.target.measurements)
         for update in usual.target.updates:
             Chain(usual.with_update(update.name).but(measured=everything)).compile()
