@@ -214,7 +214,10 @@ def _same_draws(name: str, system: dict[str, Any], old: Path) -> bool:
     variants[HARMONIC] = {"integrator": HARMONIC}
     if name == "own-hop":  # New runs accept a hop by Barker's test, and the release did not.
         del variants["winding"], variants[HARMONIC]
-    job = {"system": system | {"steps": 40, "warmup": 20, "chains": 2}, "variants": variants}
+    job: dict[str, Any] = {
+        "system": system | {"steps": 40, "warmup": 20, "chains": 2},
+        "variants": variants,
+    }
     before = _measure(old, _DRAWS, job)
     job["system"]["force"] = EXACT  # As the release's own files mean.
     now = _measure(ROOT, _DRAWS, job)

@@ -1,7 +1,7 @@
 """Gauss-Jordan elimination with partial pivoting, strip by strip, in either precision.
 
 It works by operations on columns, so it also serves a matrix with more rows than columns. Up to a
-few hundred rows it is faster than LAPACK, which spends most of its time on pivots and on packing.
+few hundred rows it is faster than LAPACK, and its rounding depends on no library or threads.
 """
 
 import math
@@ -23,11 +23,11 @@ class Pivots(NamedTuple):
 
 
 def pivots_for(n_rows: int, dtype: type) -> Pivots:
-    columns, multiples = (
-        np.zeros((WIDTH, n_rows), dtype),
-        aligned_matrices(WIDTH, WIDTH, dtype=dtype),
+    return Pivots(
+        order=np.zeros(n_rows, np.uint64),
+        columns=np.zeros((WIDTH, n_rows), dtype),
+        multiples=aligned_matrices(WIDTH, WIDTH, dtype=dtype),
     )
-    return Pivots(np.zeros(n_rows, np.uint64), columns, multiples)
 
 
 @inlined

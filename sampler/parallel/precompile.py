@@ -30,8 +30,8 @@ def compile_default() -> None:
 def compile_all() -> None:
     """Every listed model with each of its updates and measurements."""
     # A large lattice measures with kernels of its own, and shares all others with perylene.
-    large = {"lattice": "honeycomb:4x4", "n_t": 32}
-    for given in [*({"model": model} for model in MODELS), large]:
+    systems = [{"model": model} for model in MODELS] + [{"lattice": "honeycomb:4x4"}]
+    for given in systems:
         usual = resolve(given)
         everything = frozenset(each.switch for each in usual.target.measurements)
         for update in usual.target.updates:

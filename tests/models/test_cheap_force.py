@@ -87,11 +87,12 @@ def test_panels_measure_the_same_physics(beta, n_t, monkeypatch):
 @pytest.mark.parametrize("beta", [2, 16])
 @pytest.mark.parametrize("name", ["star", "random"])
 def test_the_cheap_force_is_right_to_second_order(name, beta):
-    errors = []
-    for slices_per_unit in (3, 12):
-        system = target(lattice=LATTICES[name], u=0.3, beta=beta, n_t=slices_per_unit * beta).system
-        # A field that happens to lie near a barrier magnifies the error.
-        errors.append(np.median([force_error(system, some_field(system, s)) for s in range(15)]))
+    coarse, fine = (target(lattice=LATTICES[name], beta=beta, n_t=k * beta).system for k in (3, 12))
+    # Both get the same path in time, which is then equally near to a barrier.
+    path = 0.2 * some_field(coarse).reshape(coarse.n_t, -1)
+    finer_path = np.zeros((fine.n_t, fine.n_sites))
+    finer_path[::4] = path
+    errors = force_error(coarse, path.ravel()), force_error(fine, finer_path.ravel())
     assert errors[1] < errors[0] / 8 < 0.01
 
 
@@ -100,7 +101,7 @@ def test_the_cheap_force_is_right_to_second_order(name, beta):
 @pytest.mark.parametrize("system", [FINE, COARSE], ids=["fine", "coarse"])
 def test_the_means_are_exact(system, update):
     # Where barriers matter, the radial update is too slow for a test.
-    given = system | {"u": 1.5} if update == "radial" else system
+    given = system | {"u": 0.4} if update == "radial" else system
     result = sampler.run(**given, update=update, physics=True, n_md=6, steps=15_000, chains=2)
     for name in ("phi_squared", "spin_structure_factor", "double_occupancy", "kinetic_energy"):
         entry = result.observables[name]

@@ -30,6 +30,9 @@ from sampler.models.hubbard.hopping import exact_hopping, hop, splitting
 _EXACT_LOG_GROWTH, _ROUGH_LOG_GROWTH = 11.0, 8.5
 _FEWEST_SITES = 32  # Below that, the whole matrices of `fermions` are as fast as panels.
 _X, _Y = range(2)
+# For a plain 0 or True, Numba would compile the callee once more.
+_FIRST_COLUMN: Any = np.intp(0)
+_AS_A_WHOLE: Any = np.True_
 
 
 class Arms(NamedTuple):
@@ -143,7 +146,7 @@ def _walk_out(model: Arms, arm: int, segment: int, first: int, keep: bool) -> No
     """Take the stack's panel that starts at the column `first` to the segment's end."""
     panel = model.panel
     top, bottom = arm * len(panel), (arm + 1) * len(panel)
-    _copy_panel(model.stack[top:bottom], first, panel, np.intp(0))
+    _copy_panel(model.stack[top:bottom], first, panel, _FIRST_COLUMN)
     start, stop = _steps(model, arm, segment)
     for step in range(start, stop):
         t = step if arm == _X else len(model.sines) - 1 - step
@@ -157,7 +160,7 @@ def _walk_out(model: Arms, arm: int, segment: int, first: int, keep: bool) -> No
                 strips.store(kept, row, 0, strip)
         if arm == _X:
             hop(model.hopping, panel)
-    _copy_panel(panel, np.intp(0), model.ends[segment, top:bottom], first)
+    _copy_panel(panel, _FIRST_COLUMN, model.ends[segment, top:bottom], first)
 
 
 @inlined
@@ -165,7 +168,7 @@ def _walk_back(model: Arms, arm: int, segment: int, first: int, out: Array) -> N
     """Take a panel of the duals to the segment's start, and add its share of the force to `out`."""
     panel = model.panel
     top, bottom = arm * len(panel), (arm + 1) * len(panel)
-    _copy_panel(model.stack[top:bottom], first, panel, np.intp(0))
+    _copy_panel(model.stack[top:bottom], first, panel, _FIRST_COLUMN)
     weight = -2.0 if arm == _X else 2.0
     start, stop = _steps(model, arm, segment)
     for step in range(stop - 1, start - 1, -1):
@@ -174,8 +177,8 @@ def _walk_back(model: Arms, arm: int, segment: int, first: int, out: Array) -> N
             hop(model.hopping, panel)
         cosines, sines, kept = model.cosines[t], model.sines[t], model.kept[first // WIDTH, t]
         if model.stride and t % model.stride == 0:
-            _copy_panel(kept, np.intp(0), model.factors[t // model.stride, 0], first)
-            _copy_panel(panel, np.intp(0), model.factors[t // model.stride, 1], first)
+            _copy_panel(kept, _FIRST_COLUMN, model.factors[t // model.stride, 0], first)
+            _copy_panel(panel, _FIRST_COLUMN, model.factors[t // model.stride, 1], first)
         force = out[t * len(panel) :]
         for row in range(len(panel)):
             strip = strips.load(panel, row, 0)
@@ -183,7 +186,7 @@ def _walk_back(model: Arms, arm: int, segment: int, first: int, out: Array) -> N
             strips.store(panel, row, 0, _turned(strip, cosines[row], sines[row]))
         if arm == _Y:
             hop(model.hopping, panel)
-    _copy_panel(panel, np.intp(0), model.stack[top:bottom], first)
+    _copy_panel(panel, _FIRST_COLUMN, model.stack[top:bottom], first)
 
 
 @inlined
@@ -218,7 +221,7 @@ def _sweep_out(model: Arms, field: Array, invert: bool) -> tuple[float, float]:
     for segment in range(len(model.ends)):
         if segment:  # Divide the stack by n of its rows.
             _copy(model.ends[segment - 1], stack)
-            log_pivots, phase_of_pivots, _ = eliminate(stack, n, pivots, np.bool_(True))
+            log_pivots, phase_of_pivots, _ = eliminate(stack, n, pivots, _AS_A_WHOLE)
             log_modulus, phase = log_modulus + log_pivots, phase * phase_of_pivots
             for k in range(n):
                 _set_unit_row(stack, pivots.order[k], k, 1.0)
@@ -242,7 +245,7 @@ def _restore_duality(model: Arms, segment: int) -> None:
     """Rescale W and Z so that W X + Z Y = 1 again at the segment's end."""
     n = len(model.signs)
     blas_product(model.stack.T, model.ends[segment], model.system)
-    eliminate(model.system[:n], n, model.pivots, np.bool_(True))
+    eliminate(model.system[:n], n, model.pivots, _AS_A_WHOLE)
     write_transposed_inverse(model.system[:n], model.pivots, model.inverse)
     blas_product(model.stack, model.inverse, model.spare_stack)
     _copy(model.spare_stack, model.stack)
