@@ -39,7 +39,7 @@ SYSTEMS = {
 }
 # For each update: its module, a term of its acceptance rule, and a wrong term.
 BROKEN_RULES = {
-    "radial": (radial, "0.0, log_jacobian)", "0.0, 0.0)"),
+    "radial": (radial, "0.0, log_jacobian,", "0.0, 0.0,"),
     "site-radial": (site_radial, "shift, gamma,", "shift, 0.0,"),
     "winding": (winding, "shift, 0.0,", "shift, 0.7,"),
     "sinh-radial": (sinh_radial, " + math.log(math.cosh(new_z) / math.cosh(z))", ""),
