@@ -17,6 +17,10 @@ _HALVED = (
     "Some trajectories were halved. Their ΔH is that of the last try, whose step is finer than ε "
     "and was chosen by its energy, so ⟨e^−ΔH⟩ need not be 1."
 )
+_CHEAP_FORCE = (
+    "The force is the cheap one, so ΔH levels off at very fine steps. With force = exact it goes "
+    "on falling."
+)
 _WITHOUT_FORCE = (
     "Metropolis has no force, so ΔH is the change of the action, and the step ε is T itself."
 )
@@ -51,6 +55,8 @@ def energy_error(settings: Settings, tallies: Sequence[Tally]) -> Result | None:
         return None
     means = means_of(chains, settings.n_hmc)
     notes = [] if settings.uses_n_md else [_WITHOUT_FORCE]
+    if settings.uses_n_md and settings.uses_cheap_force:
+        notes.append(_CHEAP_FORCE)
     if any(tally.counts[EXTRA_STEPS] for tally in tallies):
         notes.append(_HALVED)
     made = settings.n_hmc * sum(tally.iterations for tally in tallies)
