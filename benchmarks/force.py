@@ -127,7 +127,7 @@ def tuning() -> None:
             tuned = guess.but(n_md=trials.find_n_md(guess, wanted.hmc)[0])
             tuned = tuned.with_parameter(trials.find_width(tuned, wanted.radial))
             predicted = verify(tuned, wanted, trials, None).acceptance
-            found, _ = trials.attempt(tuned.but(force=EXACT), seconds=0, least=100)
+            found, _ = trials.attempt(tuned.but(force=EXACT), seconds=1, least=60)
         for kind, values in misses.items():
             values.append(100 * (predicted[kind] - found[kind]))
     print_heads(["Acceptance", "Predicted less found, in points"])
