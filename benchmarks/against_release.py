@@ -48,7 +48,8 @@ print(json.dumps({"iterations": (settings["steps"] - 1) / seconds, "merit": erro
 _TUNE = """
 import json, os, sys, time, sampler
 settings = json.loads(sys.argv[1])
-sampler.run(**settings | {"steps": 1, "warmup": 0, "chains": 1})
+for update in ("radial", "site-radial"):  # So that no compiling is timed.
+    sampler.run(**settings | {"update": update, "steps": 1, "warmup": 0, "chains": 1})
 began = time.process_time()
 def stop(event):
     if event.stage.startswith("Comparing"):
