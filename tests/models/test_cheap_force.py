@@ -25,9 +25,9 @@ from tests.support import (
 )
 
 long = pytest.mark.long
-# Its slices are so thick that the cheap force is wrong by a tenth.
-COARSE = {"lattice": "ring:6", "u": 3, "beta": 3, "n_t": 3, "force": "cheap"}
-FINE = COARSE | {"beta": 2, "n_t": 16}
+# Its slices are so thick that the rough action, if it were ever accepted, would bias the means.
+COARSE = {"lattice": "ring:6", "u": 2, "beta": 4, "n_t": 2, "force": "cheap"}
+FINE = COARSE | {"u": 3, "beta": 2, "n_t": 16}
 LARGE = {"lattice": "honeycomb:4x4", "u": 2, "beta": 2, "n_t": 16}
 
 
@@ -101,9 +101,15 @@ def test_the_cheap_force_is_right_to_second_order(name, beta):
 @pytest.mark.parametrize("system", [FINE, COARSE], ids=["fine", "coarse"])
 def test_the_means_are_exact(system, update):
     # Where barriers matter, the radial update is too slow for a test.
-    given = system | {"u": 0.4} if update == "radial" else system
-    result = sampler.run(**given, update=update, physics=True, n_md=6, steps=15_000, chains=2)
-    for name in ("phi_squared", "spin_structure_factor", "double_occupancy", "kinetic_energy"):
+    given = system | {"u": 0.2} if update == "radial" else system
+    result = sampler.run(**given, update=update, physics=True, n_md=6, steps=25_000, chains=2)
+    for name in (
+        "l1_norm",
+        "phi_squared",
+        "spin_structure_factor",
+        "double_occupancy",
+        "kinetic_energy",
+    ):
         entry = result.observables[name]
         assert miss(entry.mean, entry.error, entry.exact) < ALLOWED_MISS, name
 
