@@ -32,7 +32,7 @@ class Other(NamedTuple):
 def test_only_the_named_files_reach_into_numba():
     sources = [*ROOT.glob("sampler/**/*.py"), *ROOT.glob("app/**/*.py")]
     found = {path for path in sources if PRIVATE.search(path.read_text("utf-8"))}
-    named = ["internals", "pipeline", "pointer", "rows", "slices", "tile"]
+    named = ["internals", "pipeline", "pointer", "rows", "slices", "strips", "tile"]
     assert found == {ROOT / "sampler" / "kernels" / f"{name}.py" for name in named}
 
 
