@@ -1,11 +1,13 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from scripts.serving import plot_data
 from tests.browser.looking import drag, expect_verdict, saved, svg_text
 
 
+@pytest.mark.long
 def test_dragging_beta_freezes_the_left_charge(visit):
     tab = visit("preset=rotor-2")
     expect_verdict(tab, 0, "Mixing")

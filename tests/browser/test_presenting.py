@@ -24,6 +24,7 @@ def expect_to_fit(tab):
     assert tab.locator("main").evaluate("node => node.scrollHeight - node.clientHeight") <= 1
 
 
+@pytest.mark.long
 def test_a_chain_is_trapped_at_a_high_acceptance_and_a_step_shows_its_energy(visit):
     tab = paused(visit(size=OLD_PROJECTOR))
     tab.keyboard.press("p")

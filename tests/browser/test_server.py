@@ -110,6 +110,7 @@ def test_an_own_model_and_its_failure(visit, tmp_path):
         )
 
 
+@pytest.mark.long
 def test_a_class_joins_by_a_code_and_outlives_a_restart(visit):
     command, port = [*ERGOSCOPE, "serve", "--classroom", "--address", "127.0.0.1"], free_port()
     with serving(command, port) as server:

@@ -70,6 +70,7 @@ def test_a_healthy_pair_raises_no_alarm():
         assert not any("two sides disagree" in side["reason"] for side in pair)
 
 
+@pytest.mark.long
 def test_perylene_is_never_green_on_both_sides_and_looks_different():
     chains = started(linked("model=perylene&beta=8&n_md=10&update=winding&observable=det_sign"))
     for left, _ in frames(chains, 50, 600):

@@ -251,7 +251,7 @@ def key():
         return tab.shown["kept"]["key"]
 
 
-SEEDS = [*range(13), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(13, 100))]
+SEEDS = [*range(5), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(5, 100))]
 
 
 @pytest.mark.parametrize("slowly", [False, True], ids=["quickly", "slowly"])

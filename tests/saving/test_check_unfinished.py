@@ -61,6 +61,7 @@ def test_while_the_run_goes_on(tmp_path, monkeypatch):
     assert watched.observables == sampler.run(steps=200, chains=2).observables
 
 
+@pytest.mark.long
 def test_an_own_model_is_judged_by_its_series(tmp_path):
     out = tmp_path / "run.nc"
     run_until_killed(out, 1000, model=model("cube"), steps=900, chains=2, thin=3, fields=True)
