@@ -72,9 +72,7 @@ def _measured(case: Case, method: dict[str, Any], is_ours: bool) -> tuple[Estima
     chain = warm_chain(update="winding", warmup=300, **case.system, **method)
     chain.settings = chain.settings.but(probes=False)
     assert chain.settings.target.system
-    meter = Physics(
-        chain.settings.target.system, uses_control_variate=is_ours, mixes=is_ours
-    ).meter()
+    meter = Physics(chain.settings.target.system, uses_control_variate=is_ours).meter()
     meter(chain.advance(1, keep_fields=True).fields)
     began = time.thread_time()
     blocks = [meter(chain.advance(50, keep_fields=True).fields) for _ in range(case.steps // 50)]

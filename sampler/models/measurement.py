@@ -32,10 +32,6 @@ class Measurement(ABC):
     def meter(self) -> Meter:
         """With scratch arrays for one chain."""
 
-    def with_former_estimators(self) -> "Measurement":
-        """As it was before there was a choice of force. Files of that time mean the exact one."""
-        return self
-
 
 class Numbers(Measurement):
     """Its meter gives one column for each observable. They then are like any other."""

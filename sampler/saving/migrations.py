@@ -224,7 +224,7 @@ def recorded_settings(kind: Format, stored: Mapping[str, Any], version: int) -> 
     """Those of a saved run or of a scan's table, which names every setting that it knew."""
     settings = kind.with_former_defaults(stored, version)
     settings.setdefault("integrator", LEAPFROG)  # At first there was no other.
-    settings.setdefault("force", EXACT)  # Likewise. It also keeps the estimators of that time.
+    settings.setdefault("force", EXACT)  # Likewise.
     for switch in names_with(Role.MEASUREMENT):
         settings.setdefault(switch, False)
     return settings

@@ -167,10 +167,7 @@ class Settings:
 
     @functools.cached_property
     def measurements(self) -> list[Measurement]:
-        chosen = [each for each in self.target.measurements if each.switch in self.measured]
-        if self.force == EXACT:
-            return [each.with_former_estimators() for each in chosen]
-        return chosen
+        return [each for each in self.target.measurements if each.switch in self.measured]
 
     @property
     def extra_numbers(self) -> list[Numbers]:

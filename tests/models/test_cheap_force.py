@@ -254,14 +254,3 @@ def test_released_files_mean_the_exact_force(tmp_path):
     for version, force in ((1, "exact"), (2, "auto")):
         (tmp_path / "run.toml").write_text(f'format_version = {version}\nmodel = "perylene"')
         assert sampler.export(tmp_path / "run.toml").settings.force == force
-
-
-@long
-def test_the_mixed_estimator_is_less_noisy_and_exact_keeps_the_former_one():
-    given = {"model": "two-site", "u": 1, "n_t": 8, "physics": True, "n_md": 6, "steps": 5000}
-    mixed, former = (
-        sampler.run(**given, update="winding", force=force).observables.double_occupancy
-        for force in ("auto", "exact")
-    )
-    assert miss(mixed.mean, mixed.error, mixed.exact) < ALLOWED_MISS
-    assert mixed.error < 0.7 * former.error

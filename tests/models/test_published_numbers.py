@@ -75,16 +75,8 @@ def test_the_kernel_gives_the_formulas_of_the_docs(lattice, beta, n_t):
         "spin_structure_factor": (4 * one_species - (phi @ s) * (force @ s) / variance).mean()
         / (4 * n),
     }
-    c = np.exp(-variance / 2) * ((1 - force**2) * np.cos(phi) + 2 * force * np.sin(phi))
-    second = (c / (2 * (1 + force**2 + c))).mean()
-    first = expected["double_occupancy"]
-    t = np.abs(hopping).sum() / max(np.count_nonzero(hopping), 1)
-    share = 0.65 * t**2 / (t**2 + (3 / 2) ** 2)
-    for mixes, double_occupancy in ((False, first), (True, first + share * (second - first))):
-        expected["double_occupancy"] = double_occupancy
-        expected["total_energy"] = expected["kinetic_energy"] + 3 * double_occupancy
-        found = measured(model, field, uses_control_variate=False, mixes=mixes)
-        assert found == pytest.approx(expected, abs=1e-6)
+    expected["total_energy"] = expected["kinetic_energy"] + 3 * expected["double_occupancy"]
+    assert measured(model, field, uses_control_variate=False) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("row", EXACT, ids=title)

@@ -30,7 +30,6 @@ from sampler.models.measurement import Meter, Numbers
 # that is new, so a large lattice takes only every fourth, but at least eight.
 _LARGEST_STRIDE, _FEWEST_SLICES = 4, 8
 _SITES_FOR_ALL_SLICES = 8
-_SHARE_IF_WEAK = 0.65  # At weak coupling, that share of the second estimator of D is best.
 
 
 class PhysicsObservables(NamedTuple):
@@ -51,7 +50,6 @@ class PhysicsData(NamedTuple):
     signs: Array  # s_x = ±1, by sublattice.
     bond_ends: Array  # By bond: its two sites,
     bond_strengths: Array  # and K_xy.
-    share_integrated_out: float  # In the mixture of the two estimators of D.
     stride: int  # Slices between two Green functions.
     gradient: Array
     green: Array
@@ -125,22 +123,6 @@ def _charges(data: PhysicsData, field: Array) -> tuple[float, float]:
     return on_site / data.variance, staggered / data.variance
 
 
-@kernel
-def _integrated_out(data: PhysicsData, field: Array) -> float:
-    """D, averaged in closed form over each component of the field in turn. It is bounded.
-
-    The weight depends on φ_tx through |g + (1 − g) e^{iδ}|², where δ is the change of φ_tx, and
-    g = (G_t)_xx = (1 − i F_tx)/2. The noise of this estimator is another one than that of φ·F.
-    """
-    damping, total = math.exp(-data.variance / 2), 0.0
-    for i in range(len(field)):
-        force = data.gradient[i] - field[i] / data.variance
-        cosine, sine = cos_sin(field[i])
-        cross_term = damping * ((1 - force * force) * cosine + 2 * force * sine)
-        total += cross_term / (1 + force * force + cross_term)
-    return total / (2 * len(field))
-
-
 @EntryPoint
 def measure(model: Any, data: PhysicsData, control: Control, fields: Array, out: Array) -> None:
     n_sites = len(data.signs)
@@ -151,9 +133,6 @@ def measure(model: Any, data: PhysicsData, control: Control, fields: Array, out:
         on_site, staggered_charge = _charges(data, field)
         on_site -= control_variate(control, field, data.gradient) / data.variance
         double_occupancy = on_site / (2 * n_t * n_sites)
-        if data.share_integrated_out:
-            difference = _integrated_out(data, field) - double_occupancy
-            double_occupancy += data.share_integrated_out * difference
 
         hopping = one_species = 0.0
         slices = range(0, n_t, data.stride)
@@ -183,26 +162,13 @@ def _continuum_means(system: System) -> dict[str, float]:
     return continuum_physics(hopping, system.u, system.beta, system.lattice.sublattice_signs)
 
 
-def share_integrated_out(system: System) -> float:
-    """A rule from measured variances. It depends on no draw, so it brings no bias."""
-    strengths = [abs(bond.strength) for bond in system.lattice.bonds]
-    hopping = system.kappa * sum(strengths) / max(len(strengths), 1)
-    return _SHARE_IF_WEAK * hopping**2 / (hopping**2 + (system.u / 2) ** 2)
-
-
 class Physics(Numbers):
     switch = "physics"
     has_finite_variance = True
 
-    def __init__(
-        self, system: System, uses_control_variate: bool = True, mixes: bool = True
-    ) -> None:
+    def __init__(self, system: System, uses_control_variate: bool = True) -> None:
         self._system = system
         self._uses_control_variate = uses_control_variate
-        self._mixes = mixes
-
-    def with_former_estimators(self) -> "Physics":
-        return Physics(self._system, self._uses_control_variate, mixes=False)
 
     @property
     def observables(self) -> dict[str, str]:
@@ -237,7 +203,6 @@ class Physics(Numbers):
             signs=system.lattice.sublattice_signs,
             bond_ends=np.array([bond[:2] for bond in bonds], np.int64).reshape(-1, 2),
             bond_strengths=np.array([system.kappa * bond.strength for bond in bonds], float),
-            share_integrated_out=share_integrated_out(system) if self._mixes else 0.0,
             stride=self._stride,
             gradient=np.zeros(system.n_sites * system.n_t),
             green=np.zeros((system.n_sites, system.n_sites), complex),
