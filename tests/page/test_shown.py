@@ -129,12 +129,14 @@ def test_a_solution_needs_a_hidden_answer(tmp_path):
 def test_a_frame_has_no_trace_of_a_hidden_verdict_or_of_hidden_exact_curves():
     setup = linked("model=two-site&n_t=4&physics=true")
     left, right = run_to(started(setup, correlators=True), 2000)
+    # A doubt about the means of ΔH stays, since it does not follow from the verdict.
+    of_a_verdict = "trapped|not be trusted|standard errors"
 
     def traces(hidden):
         frame = SideFrames(hidden).frame(left, right, ["physics", "correlators"])
         exact_curve = np.frombuffer(base64.b64decode(frame["correlator"][2]), "<f4")
         return {
-            "words": bool(re.search("trapped|trusted|standard errors", str(frame), re.IGNORECASE)),
+            "words": bool(re.search(of_a_verdict, str(frame), re.IGNORECASE)),
             "warning": frame["doubtful"],
             "withheld speed": frame["rows"]["speed"][1] == "–",
             "cure": frame["cure"] is not None,
