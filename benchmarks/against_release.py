@@ -134,11 +134,11 @@ def _table(name: str) -> dict[str, Any]:
     return named_lattice(name).to_table()
 
 
-def _production(lattice: str, u: float, n_t: int, n_md: int) -> Case:
+def _production(lattice: str, u: float, n_t: int, n_md: int, steps: int = 600) -> Case:
     """`merit` is 1/error² of the double occupancy. Today's code has time for more iterations."""
     settings = {"lattice": _table(lattice), "u": u, "beta": 4, "n_t": n_t, "n_md": n_md}
-    settings |= {"steps": 600, "warmup": 40}
-    return Case(_PRODUCTION, settings, ("iterations", "merit"), {"steps": 3000}, turns=1)
+    settings |= {"steps": steps, "warmup": 40}
+    return Case(_PRODUCTION, settings, ("iterations", "merit"), {"steps": 5 * steps}, turns=1)
 
 
 def cases() -> dict[str, Case]:
@@ -165,7 +165,7 @@ def cases() -> dict[str, Case]:
             _RUN, winding, only_now={"update": "radial", "sigma_r": 0}, against_itself=True
         ),
         "physics-perylene": Case(_PRODUCTION, perylene | {"steps": 3000}),
-        "physics-honeycomb-2": _production("honeycomb:6x6", u=2, n_t=32, n_md=9),
+        "physics-honeycomb-2": _production("honeycomb:6x6", u=2, n_t=32, n_md=9, steps=2000),
         "physics-honeycomb-4": _production("honeycomb:6x6", u=4, n_t=40, n_md=22),
         "physics-square": _production("square:8x8", u=4, n_t=40, n_md=30),
         "physics-288": Case(_PRODUCTION, largest | {"steps": 7, "warmup": 0}, turns=1),
