@@ -17,7 +17,7 @@ def test_every_lesson(visit, linked):
         elif number:
             tab.get_by_label("Next lesson").click()
         expect(tab.locator("#question")).to_have_text(lesson.question)
-        expect(tab.locator("#prose p").first).to_be_visible()
+        expect(tab.locator("#prose p:not(#solution)").first).to_be_visible()
         for experiment in [] if linked else tab.locator("#experiments button:visible").all():
             experiment.click()
             expect(experiment).to_have_attribute("aria-pressed", "true")
