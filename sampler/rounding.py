@@ -27,11 +27,15 @@ def _decimals_for(error: float) -> int:
     return max(0, -math.floor(math.log10(error)))
 
 
+def in_per_cent(rate: float, error: float) -> str:
+    decimals = _decimals_for(100 * error)
+    return f"{100 * rate:.{decimals}f} ± {100 * error:.{decimals}f}%"
+
+
 def rate_with_error(rate: float, error: float) -> str:
     """A measured rate, in per cent. One of 0 or 1 has the error 1/n, and is given as a bound."""
     if 0 < rate < 1:
-        decimals = _decimals_for(100 * error)
-        return f"{100 * rate:.{decimals}f} ± {100 * error:.{decimals}f}%"
+        return in_per_cent(rate, error)
     proposals = round(1 / error)
     if proposals < _FEWEST_FOR_A_BOUND:
         return f"{rate * proposals:.0f} of {proposals}"

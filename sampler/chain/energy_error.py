@@ -104,13 +104,15 @@ def _gaussian_acceptance(delta_h: float) -> float:
     return math.erfc(math.sqrt(max(delta_h, 0.0)) / 2)  # Only noise makes ⟨ΔH⟩ negative.
 
 
-def _predicted_acceptance(delta_h: Result) -> Result:
+def _predicted_acceptance(delta_h: Result, trajectories: int) -> Result:
+    """Like that of the measured acceptance, its error is at least one trajectory's worth."""
     if delta_h.error is None:
         return Result(mean=None, error=None, doubt=delta_h.doubt)
     rate = _gaussian_acceptance(delta_h.mean)
     centre = max(delta_h.mean, 0.0)
     ends = [_gaussian_acceptance(centre + way * delta_h.error) for way in (-1, 1)]
-    return Result(mean=rate, error=max(abs(end - rate) for end in ends), doubt=delta_h.doubt)
+    error = max(abs(end - rate) for end in ends)
+    return Result(mean=rate, error=max(error, 1 / trajectories), doubt=delta_h.doubt)
 
 
 def means_of(chains: Sequence[EnergyErrors], n_hmc: int) -> Result:
@@ -135,5 +137,5 @@ def means_of(chains: Sequence[EnergyErrors], n_hmc: int) -> Result:
         delta_h=delta_h,
         delta_h_squared=squared,
         exp_minus_delta_h=exponential,
-        predicted_acceptance=_predicted_acceptance(delta_h),
+        predicted_acceptance=_predicted_acceptance(delta_h, trajectories),
     )

@@ -3,12 +3,8 @@
 from typing import NamedTuple
 
 from sampler.result import Result
-from sampler.tables.formatting import (
-    acceptance_in,
-    number,
-    percent_with_error,
-    with_error_and_power,
-)
+from sampler.rounding import in_per_cent
+from sampler.tables.formatting import DASH, acceptance_in, number, with_error_and_power
 from sampler.tables.table import Table
 
 _PLAIN_RANGE = 1e4  # These means span many powers of ten as the step changes.
@@ -39,8 +35,9 @@ def acceptance_rows(result: Result) -> list[EnergyRow]:
     """What a Gaussian ΔH with the measured mean would accept, and what was accepted."""
     predicted = result.energy_error.predicted_acceptance
     doubt = "It rests on ⟨ΔH⟩." if predicted.doubt else None
+    value = DASH if predicted.mean is None else in_per_cent(predicted.mean, predicted.error)
     return [
-        EnergyRow(_PREDICTION, percent_with_error(predicted.mean, predicted.error), doubt),
+        EnergyRow(_PREDICTION, value, doubt),
         EnergyRow("Accepted", acceptance_in(result, "hmc")),
     ]
 

@@ -1,6 +1,7 @@
 """Numbers as people read them, the same on the page and in the terminal."""
 
 import math
+from decimal import Decimal
 
 from sampler.result import Result
 from sampler.rounding import rate_with_error
@@ -66,8 +67,9 @@ def with_error_and_power(
     if 1 / plain_range < magnitude < plain_range:
         return with_error(value, error)
     power = math.floor(math.log10(magnitude))
-    unit = 10.0**power
-    return f"({with_error(value / unit, error / unit)})e{power:+}".replace("-", "−")
+    # As a float, the smallest power of ten would be zero.
+    value, error = (float(Decimal(each).scaleb(-power)) for each in (value, error))
+    return f"({with_error(value, error)})e{power:+}".replace("-", "−")
 
 
 def percent_with_error(rate: float | None, error: float | None) -> str:

@@ -9,8 +9,10 @@ import pytest
 import sampler
 from sampler.chain import engine
 from sampler.chain.energy_error import EnergyErrors, means_of
+from sampler.result import Result
 from sampler.rounding import rate_with_error
 from sampler.tables import run_tables
+from sampler.tables.energy_error import acceptance_rows
 from sampler.updates.hmc import begin_trajectory, end_trajectory, leapfrog
 from sampler.updates.walker import apply
 from tests.support import ALLOWED_MISS, miss, warm_chain
@@ -148,6 +150,14 @@ def test_diverged_trajectories_make_the_means_infinite(wild):
     entry = found.exp_minus_delta_h
     assert "too low by about 0.1" in entry.doubt
     assert entry.mean == pytest.approx(0.9, abs=0.03)
+
+
+@pytest.mark.parametrize("delta_h", [100, 1000, 1e6])
+def test_a_hopeless_step_predicts_no_acceptance_in_few_digits(delta_h):
+    found = means(gaussian_changes(delta_h, 5000))
+    result = Result(energy_error=found, acceptance=Result(hmc=0.0, hmc_error=1 / 5000))
+    predicted, accepted = acceptance_rows(result)
+    assert (predicted.value, accepted.value) == ("0.00 ± 0.02%", "< 0.06%")
 
 
 def test_errors_include_autocorrelation():
