@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import click
 
 import sampler
-from app.cli.options import common, flag, switch, together
+from app.cli.options import Decorator, common, flag, switch, together
 from app.cli.quoting import with_quoting_advice
 from app.seats import USUAL_SEATS
 from sampler.schema.table import (
@@ -30,6 +30,17 @@ _STUDY_OPTIONS = together(
     _HTML,
     switch("--resume", "Keep the points that --out already holds."),
 )
+
+
+def _or_none(_context: click.Context, _option: click.Parameter, value: Any) -> Any:
+    """A flag that is absent is not passed on to the library."""
+    return value or None
+
+
+def _target_error(help: str) -> Decorator:
+    return click.option(
+        "--target-error", multiple=True, metavar="NAME=VALUE", callback=_or_none, help=help
+    )
 
 
 def _actions() -> Any:
@@ -78,7 +89,14 @@ def serve(**options: Any) -> None:
 
 @ergoscope.command()
 @switch("--fields", "Save the whole field with each draw.")
-@switch("--resume", "Go on with the run in --out, also to more --steps.")
+@switch("--resume", "Go on with the run in --out, also to more or fewer --steps.")
+@click.option(
+    "--best",
+    is_flag=True,
+    callback=_or_none,
+    help="Take the update and the integrator that tune found best, which FILE holds.",
+)
+@_target_error("Go on until the chains mix and this observable has this error, or to --steps.")
 @_HTML
 @common("Save the draws as netCDF, with checkpoints on the way.")
 def run(as_json: bool, html: str | None, **options: Any) -> None:
@@ -101,13 +119,28 @@ def tune(as_json: bool, **options: Any) -> None:
 
 
 @ergoscope.command()
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=A,B,…",
+    callback=_or_none,
+    help="Run at each of these values of a setting. Give it twice for a grid.",
+)
+@_target_error("Plan the cheapest runs that give this error at Δ = 0.")
+@click.option(
+    "--budget", metavar="SECONDS", help="The seconds for which an undecided cell of a map may run."
+)
 @_STUDY_OPTIONS
 @common(
     "Save each finished point as CSV.",
     click.option("--sigma-r", multiple=True, metavar="X,X,…", help="Scan these values of σ_R."),
 )
 def scan(as_json: bool, html: str | None, sigma_r: tuple[str, ...], **options: Any) -> None:
-    """Measure τ_int over σ_R, and fit its minimum."""
+    """Run any settings over a grid, or find the best σ_R.
+
+    With two --vary and no --update, map where plain HMC is safe. With --vary n_t, extrapolate to
+    Δ = 0. Without --vary, measure τ_int over σ_R, and fit its minimum.
+    """
     options["sigma_r"] = ",".join(sigma_r) if sigma_r else None
     _actions().report(sampler.scan, as_json, html, options)
 
@@ -160,6 +193,7 @@ def export(as_json: bool, **options: Any) -> None:
     metavar="NAME,NAME,…",
     help="Make one series for each value of this column, such as a flow time.  [default: guessed]",
 )
+@_target_error("Say how many more draws this error needs. Exit with 3 until the chains have it.")
 @together(*(flag(FIELDS[name]) for name in CHECK_SETTINGS))
 @_HTML
 @switch("--overwrite", "Replace the HTML file if it exists.")
