@@ -44,14 +44,29 @@ def takes_settings(function: F) -> F:
     return with_notes(function)
 
 
-def gather(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A run file's settings under those given beside it."""
-    return overridden({} if file is None else read_run_file(file), settings)
+def _best_in(file: PathLike | None) -> dict[str, Any]:
+    if file is None:
+        raise InputError("best needs a run file; write one with tune --out FILE")
+    stored = read_run_file(file)
+    if not stored.best:
+        raise InputError(
+            f"{file} holds no best update; tune --compare --out FILE stores one if any mixes"
+        )
+    return overridden(stored.settings, stored.best)
+
+
+def gather(
+    file: PathLike | None, settings: Mapping[str, Any], best: bool = False
+) -> dict[str, Any]:
+    """A run file's settings, or the `best` ones that it holds, under those given beside it."""
+    if best:
+        return overridden(_best_in(file), settings)
+    return overridden({} if file is None else read_run_file(file).settings, settings)
 
 
 def gather_for_study(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
     """A file's length is that of its production run, unless it lists widths to scan."""
-    stored = {} if file is None else read_run_file(file)
+    stored = {} if file is None else read_run_file(file).settings
     if not isinstance(stored.get("sigma_r"), list):
         stored.pop("steps", None)
     if stored.get("n_radial") == 0:  # A study of the jumps needs some.

@@ -166,7 +166,10 @@ SAVED_RUNS = Format(
 )
 SCAN_TABLES = Format(
     "tables",
-    [Change("Acceptances have errors. No formula's reading is guessed.", guessed_formulas=True)],
+    [
+        Change("Acceptances have errors. No formula's reading is guessed.", guessed_formulas=True),
+        Change("Optional columns hold a grid, and each point's settings, means and CPU time."),
+    ],
 )
 RUN_FILES = Format(
     "run files",
@@ -175,7 +178,8 @@ RUN_FILES = Format(
             f"{_HALVING_BY_DEFAULT.summary} The force is chosen by a rule.",
             former_defaults={**_HALVING_BY_DEFAULT.former_defaults, "force": EXACT},
             guessed_formulas=True,
-        )
+        ),
+        Change("Optional tables hold the best settings, and what tuning found out."),
     ],
 )
 LESSONS = Format(

@@ -2,6 +2,8 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,11 +16,21 @@ from sampler.lattices.readers.lattice_file import check_keys
 from sampler.lattices.readers.sources import name_or_path
 from sampler.nsl.parameters import nsl_settings, toy_settings
 from sampler.saving.migrations import FIRST_VERSION, RUN_FILES
-from sampler.schema.table import FIELDS, setting_names
+from sampler.schema.kinds import Field, Role
+from sampler.schema.table import FIELDS, names_with, setting_names
 from sampler.settings.settings import Settings
 from sampler.version import __version__
 
 _YAML_SECTION = re.compile(r"^(HMC|Leapfrog|system|model|adjacency)[ \t]*:", re.M)
+_BEST_NAMES = ("update", *names_with(Role.UPDATE), "integrator", "n_md", "steps")
+_BEST_FIELDS = {name: FIELDS[name] for name in _BEST_NAMES}
+
+
+@dataclass(frozen=True)
+class RunFile:
+    settings: dict[str, Any]
+    #: The settings that `run --best` puts in their place. Only `tune` writes them.
+    best: dict[str, Any] = field(default_factory=dict)
 
 
 def format_run_file(settings: Settings) -> str:
@@ -47,35 +59,48 @@ def _lattice_table(lattice: dict[str, Any]) -> str:
     return text
 
 
-def _toml_settings(text: str) -> dict[str, Any]:
+def _checked(table: Any, name: str, fields: Mapping[str, Field]) -> dict[str, Any]:
+    with located(f"[{name}]"):
+        if not isinstance(table, dict):
+            raise InputError("this must be a table, as tune writes it")
+        check_keys(table, tuple(fields))
+        return {key: fields[key].parse(value) for key, value in table.items()}
+
+
+def _parse_toml(text: str) -> RunFile:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"bad TOML: {error}") from None
     by_hand = "format_version" not in table
     version = RUN_FILES.version_of(table.pop("format_version", FIRST_VERSION))
+    best = _checked(table.pop("best", {}), "best", _BEST_FIELDS)
     check_keys(table, setting_names())
     for name in table.keys() - {"model", "lattice", "sigma_r"}:  # Those can take other forms.
         FIELDS[name].parse(table[name])
-    return RUN_FILES.with_former_defaults(table, version, by_hand)
+    return RunFile(RUN_FILES.with_former_defaults(table, version, by_hand), best)
 
 
-def parse_run_file(content: bytes, file_name: str) -> dict[str, Any]:
-    """The settings in a file. It opens nothing: a `lattice`'s name or path stays text."""
+def _parse(content: bytes, file_name: str) -> RunFile:
     with located(file_name):
         text = decode(content)
         if not _YAML_SECTION.search(text):
-            return _toml_settings(text)
+            return _parse_toml(text)
         table = parse_yaml(text)
         if "adjacency" in table:
             raise InputError("this is a lattice, not a run file; give it as the lattice")
         if "model" in table:
-            return toy_settings(table)
-        return nsl_settings(table, PurePath(file_name).stem)
+            return RunFile(toy_settings(table))
+        return RunFile(nsl_settings(table, PurePath(file_name).stem))
 
 
-def read_run_file(path: PathLike) -> dict[str, Any]:
-    values = parse_run_file(*read_file(path))
-    if isinstance(values.get("lattice"), str):
-        values["lattice"] = name_or_path(values["lattice"], Path(path).parent)
-    return values
+def parse_run_file(content: bytes, file_name: str) -> dict[str, Any]:
+    """The settings in a file. It opens nothing: a `lattice`'s name or path stays text."""
+    return _parse(content, file_name).settings
+
+
+def read_run_file(path: PathLike) -> RunFile:
+    stored = _parse(*read_file(path))
+    if isinstance(stored.settings.get("lattice"), str):
+        stored.settings["lattice"] = name_or_path(stored.settings["lattice"], Path(path).parent)
+    return stored
