@@ -9,7 +9,7 @@ from sampler.errors import InputError
 from sampler.files.text import PathLike
 from sampler.notes import collected_notes, is_collecting
 from sampler.result import Result
-from sampler.saving.run_file import read_run_file
+from sampler.saving.run_file import read_run_file, read_whole_run_file
 from sampler.schema.table import setting_names
 from sampler.settings.overriding import overridden
 from sampler.tables.report import Report
@@ -47,7 +47,7 @@ def takes_settings(function: F) -> F:
 def _best_in(file: PathLike | None) -> dict[str, Any]:
     if file is None:
         raise InputError("best needs a run file; write one with tune --out FILE")
-    stored = read_run_file(file)
+    stored = read_whole_run_file(file)
     if not stored.best:
         raise InputError(
             f"{file} holds no best update; tune --compare --out FILE stores one if any mixes"
@@ -61,12 +61,12 @@ def gather(
     """A run file's settings, or the `best` ones that it holds, under those given beside it."""
     if best:
         return overridden(_best_in(file), settings)
-    return overridden({} if file is None else read_run_file(file).settings, settings)
+    return overridden({} if file is None else read_run_file(file), settings)
 
 
 def gather_for_study(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
     """A file's length is that of its production run, unless it lists widths to scan."""
-    stored = {} if file is None else read_run_file(file).settings
+    stored = {} if file is None else read_run_file(file)
     if not isinstance(stored.get("sigma_r"), list):
         stored.pop("steps", None)
     if stored.get("n_radial") == 0:  # A study of the jumps needs some.

@@ -99,8 +99,12 @@ def parse_run_file(content: bytes, file_name: str) -> dict[str, Any]:
     return _parse(content, file_name).settings
 
 
-def read_run_file(path: PathLike) -> RunFile:
+def read_whole_run_file(path: PathLike) -> RunFile:
     stored = _parse(*read_file(path))
     if isinstance(stored.settings.get("lattice"), str):
         stored.settings["lattice"] = name_or_path(stored.settings["lattice"], Path(path).parent)
     return stored
+
+
+def read_run_file(path: PathLike) -> dict[str, Any]:
+    return read_whole_run_file(path).settings
