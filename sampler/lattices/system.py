@@ -62,6 +62,14 @@ class System:
         return self.kappa * float(self.lattice.spectrum[0][-1])
 
     @property
+    def coarsest_step(self) -> float:
+        """Δ₀, at which each term of a physical mean's series in Δ² may be as large as the mean.
+
+        The factor is set by the exact means of small lattices: see `benchmarks/zero_step.py`.
+        """
+        return 3.5 / (self.u + self.bandwidth)
+
+    @property
     def free_action(self) -> float:
         """S at φ = 0, where det M = Π (1 + e^{βε}) over the modes' energies ε."""
         return -2 * float(np.logaddexp(0, self.beta * self.mode_energies).sum())

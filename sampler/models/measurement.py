@@ -34,7 +34,10 @@ class Measurement(ABC):
 
 
 class Numbers(Measurement):
-    """Its meter gives one column for each observable. They then are like any other."""
+    """Its meter gives one column for each observable. They then are like any other.
+
+    In a model with a `system`, their means must be a series in Δ², since scans extrapolate them.
+    """
 
     #: Whether their variance is known to be finite. A rare far draw is then no sign of a fault.
     has_finite_variance = False
