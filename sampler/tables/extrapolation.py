@@ -14,7 +14,6 @@ def _limit_row(result: Result, name: str, entry: Result) -> list[str]:
         number(entry.exact, 6),
         number(entry.systematic_error, 2),
         DASH if entry.chi2 is None else f"{entry.chi2:.1f} / {entry.dof}",
-        ", ".join(map(str, entry.n_t)) or DASH,
     ]
 
 
@@ -35,7 +34,7 @@ def _limit_notes(result: Result) -> tuple[str, ...]:
 
 
 def _limit_table(result: Result) -> Table:
-    heads = ["Observable", "At Δ = 0", "Exact", "Error from\nhigher orders", "χ² / dof", "N_t"]
+    heads = ["Observable", "At Δ = 0", "Exact", "Error from\nhigher orders", "χ² / dof"]
     rows = [_limit_row(result, name, entry) for name, entry in result["extrapolated"].items()]
     return Table(heads, rows, _limit_notes(result)).without_blank_columns()
 

@@ -12,7 +12,7 @@ from sampler.schema.table import STEPS
 from sampler.settings.settings import Settings
 from sampler.statistics.allocation import cheapest_lengths
 from sampler.statistics.zero_step import FEWEST_POINTS, Limit
-from sampler.tuning.command_line import command_line
+from sampler.tuning.command_line import command_line, spelled_out
 from sampler.tuning.extrapolation import extrapolated_names, extrapolation_of, n_t_of
 
 # Independent samples of the slowest observable. The check `length` needs only 100, but `skew`
@@ -102,8 +102,10 @@ def _command(points: Sequence[Result], base: Settings, given: Mapping[str, Any])
     flags = {"vary": f"n_t={listed('n_t')}", "steps": listed("steps")}
     if base.uses_n_md:
         flags["n_md"] = listed("n_md")
-    kept = {name: value for name, value in given.items() if name not in ("n_t", "steps", "n_md")}
-    return command_line("scan", kept, flags)
+    settings = spelled_out(base, given)
+    for name in ("n_t", "steps", "n_md"):
+        settings.pop(name, None)
+    return command_line("scan", settings, flags)
 
 
 def _in_words(seconds: float) -> str:
@@ -124,8 +126,8 @@ def _sentence(best: _Plan, base: Settings, wanted: Mapping[str, float], has_comm
         sentence += " Most of that error is from the slices, so larger N_t may be cheaper."
     if not has_command:
         sentence += (
-            " No command can give this lattice or model, so pass the lists of n_t, steps and "
-            "n_md to scan in Python."
+            " This lattice has no name or file that a command could give. Scan it again with the "
+            "planned n_t, steps and n_md."
         )
     return sentence
 
