@@ -83,7 +83,7 @@ def check(
     html: str | None,
     overwrite: bool,
     options: dict[str, Any],
-) -> None:
+) -> Result:
     files = _expanded(files)
     path = None if html is None else check_output(html, overwrite)
     inputs = [Path(name) for name in (*files, options["lattice"]) if name]
@@ -93,3 +93,4 @@ def check(
     show(result, as_json, tables_of)
     if path:
         _write_html(path, result)
+    return result

@@ -23,6 +23,7 @@ from sampler.schema.table import (
 )
 
 _FAILURE, _BAD_INPUT, _INTERRUPTED = 1, 2, 130  # Exit statuses, as shells use them.
+_TARGET_NOT_REACHED = 3
 
 _HTML = click.option("--html", metavar="FILE", help="Save tables and plots as one offline file.")
 _STUDY_OPTIONS = together(
@@ -203,7 +204,9 @@ def check(
 ) -> None:
     """Judge stored chains: NSL's, Isle's, Ergoscope's, or series from any sampler."""
     options["ignore"] = ",".join(options["ignore"])
-    _actions().check(files, as_json, html, overwrite, options)
+    result = _actions().check(files, as_json, html, overwrite, options)
+    if "target_error" in result and not result.target_error.reached:
+        sys.exit(_TARGET_NOT_REACHED)
 
 
 def _fail(status: int, message: str) -> NoReturn:

@@ -2,20 +2,26 @@
 
 import contextlib
 import json
+import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
+from rich.text import Text
 
 from sampler.frontend import Result
 from sampler.tables import Table, describe
-from sampler.tables.formatting import VERDICT_TITLES
+from sampler.tables.formatting import VERDICT_TITLES, with_error_and_power
 from sampler.tables.table import how_it_was_read
 
 _VERDICT_STYLES = {"stuck": "red", "trapped": "red", "too-short": "yellow", "mixing": "green"}
+# The pause between two estimates in a log grows with the run, so a week gives about 1,000 lines.
+_LOG_PAUSE_SHARE = 0.2
+_SHORTEST_LOG_PAUSE, _LONGEST_LOG_PAUSE = 5.0, 600.0  # In seconds.
 
 
 def _console(stderr: bool = False) -> Console:
@@ -23,31 +29,83 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
+def _duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"
+
+
+def _estimate_in_words(event: Result) -> str:
+    """Empty unless the event is of a run that has one."""
+    estimate = event.get("estimate")
+    if not estimate:
+        return ""
+    parts = [
+        f"{estimate.observable} = {with_error_and_power(estimate.mean, estimate.error)}",
+        VERDICT_TITLES[estimate.verdict].lower(),
+    ]
+    if estimate.seconds_left:
+        parts.append(f"about {_duration(estimate.seconds_left)} left")
+    return ", ".join(parts)
+
+
+class ProgressLog:
+    """A line for each stage and each quarter of it, and from time to time for a run's estimate."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._began = self._last_line = clock()
+        self._logged: set[tuple[str, int]] = set()  # Each stage and quarter that has had its line.
+
+    def _is_time(self) -> bool:
+        pause = _LOG_PAUSE_SHARE * (self._last_line - self._began)
+        pause = min(max(pause, _SHORTEST_LOG_PAUSE), _LONGEST_LOG_PAUSE)
+        return self._clock() >= self._last_line + pause
+
+    def __call__(self, event: Result) -> None:
+        mark, estimate = (event.stage, int(4 * event.fraction)), _estimate_in_words(event)
+        if mark in self._logged and not (estimate and self._is_time()):
+            return
+        if any(stage != event.stage for stage, _ in self._logged):  # A stage may come back.
+            self._logged.clear()
+        self._logged.add(mark)
+        self._last_line = self._clock()
+        line = f"{event.stage}: {event.fraction:.0%}"
+        print(f"{line}, {estimate}" if estimate else line, file=sys.stderr, flush=True)
+
+
+class _Bar(Progress):
+    """With a run's estimate on a line of its own, so that a narrow terminal clips nothing."""
+
+    estimate = ""
+
+    def get_renderables(self) -> Iterator[RenderableType]:
+        yield from super().get_renderables()
+        if self.estimate:
+            yield Text(self.estimate)
+
+
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[Result], None]]:
-    """A bar in a terminal. In a log, a line for each stage and each quarter of it."""
+    """A bar in a terminal, and lines in a log."""
     console = _console(stderr=True)
+    if not console.is_terminal:
+        yield ProgressLog()
+        return
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
-    bar = Progress(*columns, TimeElapsedColumn(), console=console, transient=True)
+    bar = _Bar(*columns, TimeElapsedColumn(), console=console, transient=True)
     task = bar.add_task("", total=1.0001)  # Never reached: Rich would stop the clock at the total.
-    logged: set[tuple[str, int]] = set()  # Each stage and quarter that has had its line.
 
     def report(event: Result) -> None:
-        mark = event.stage, int(4 * event.fraction)
-        if console.is_terminal:
-            bar.start()
-            bar.update(task, description=event.stage, completed=event.fraction)
-        elif mark not in logged:
-            if any(stage != event.stage for stage, _ in logged):  # A stage may come back.
-                logged.clear()
-            logged.add(mark)
-            print(f"{event.stage}: {event.fraction:.0%}", file=sys.stderr, flush=True)
+        bar.start()
+        bar.estimate = _estimate_in_words(event)
+        bar.update(task, description=event.stage, completed=event.fraction)
 
     try:
         yield report
     finally:
-        if console.is_terminal:
-            bar.stop()
+        bar.stop()
 
 
 def _rich_table(table: Table) -> RichTable:
@@ -75,6 +133,7 @@ def show(result: Result, as_json: bool, tables: Callable[[Result], list[Table]])
     console.print(describe(result.settings), style="bold")
     if reading := how_it_was_read(result.settings):
         console.print(reading, soft_wrap=True)
+    target = result.get("target_error") if "verdict" in result else None
     for table in tables(result):
         console.print()
         if table.rows:
@@ -82,9 +141,12 @@ def show(result: Result, as_json: bool, tables: Callable[[Result], list[Table]])
         for row, remark in zip(table.rows, table.remarks, strict=False):
             console.print(f"{row[0]}: {remark}")
         for note in table.notes:
-            console.print(note, style="italic")
+            if not target or note != target.sentence:  # That one ends the output.
+                console.print(note, style="italic")
     if "verdict" in result:
         title, style = VERDICT_TITLES[result.verdict], _VERDICT_STYLES[result.verdict]
         console.print(f"\n{title}: {result.reason}", style=f"bold {style}")
         for sentence in result.advice:
             console.print(sentence)
+    if target:
+        console.print(f"\n{target.sentence}", style="bold")

@@ -14,8 +14,10 @@ from sampler.commands.common import with_notes
 from sampler.errors import InputError, quote
 from sampler.lattices.readers.among_chains import holds_parameters, shared_parameters
 from sampler.parallel.progress import Progress, reporter
-from sampler.result import Result
+from sampler.result import Result, plain
 from sampler.schema.table import CHECK_WARMUP, FIELDS
+from sampler.settings.target_errors import TargetErrors, parse_target_errors
+from sampler.verdict.target_errors import of_stored_chains
 
 MOST_FILES = 256
 
@@ -62,6 +64,17 @@ def _with_lattice_apart(inputs: list[Any], lattice: Any) -> tuple[list[Any], Any
     return chains, lattice
 
 
+def _wanted_errors(given: TargetErrors | None, result: Result) -> dict[str, float]:
+    # The entry of a curve gives only one of its points, whose `slice` it names.
+    numbers = [name for name, entry in result.observables.items() if "slice" not in entry]
+    unmeasured = [name for name in result.get("symbols", ()) if name not in result.observables]
+    wanted = parse_target_errors(given, [*numbers, *unmeasured])
+    for name in wanted:
+        if name in unmeasured:
+            raise InputError(f"{name} was not measured; add the flag for it, such as --physics")
+    return wanted
+
+
 @with_notes
 def check(
     *files: Any,
@@ -77,6 +90,7 @@ def check(
     weights: str | None = None,
     sectors: str | None = None,
     by: str | Sequence[str] | None = None,
+    target_error: TargetErrors | None = None,
     progress: Progress = None,
 ) -> Result:
     """Judge stored chains: NSL's or Isle's ensembles, Ergoscope's runs, or any sampler's series.
@@ -102,11 +116,14 @@ def check(
             charge. Its changes are the crossings, and chains with too few are never mixing.
         by: The column or columns that tell the several rows of one draw apart, such as a flow
             time. Each of their values gets its own series. Without it, they are guessed.
+        target_error: The errors that are wanted, such as `{"energy": 1e-3}`.
         progress: A function that gets the `stage` and the `fraction` that is done.
 
     Returns:
         What `run` returns. In addition, `files` describes each chain, `warmup` is the most that
         was left out of one, and `notes` says how the files were read. τ_int counts stored draws.
+        `target_error` tells whether the chains mix and have `reached` the wanted errors. Its
+        `more_draws` are those that each chain still needs, or None if no length will do.
 
     Example:
         >>> import numpy as np
@@ -170,4 +187,6 @@ def check(
         result.notes.append(f"Left out as asked: {', '.join(ignored.patterns)}.")
     if lattice is not None and all(file.program != "NSL" for file in result.files):
         result.notes.append("The lattice was not used: only NSL's files need one.")
+    if wanted := _wanted_errors(target_error, result):
+        result["target_error"] = plain(of_stored_chains(result, wanted))
     return result

@@ -6,7 +6,8 @@ from typing import Any
 from sampler.parallel.workers import Reporter
 from sampler.result import Result
 
-#: Gets `stage` and `fraction`, and in a scan the `points` so far. It may raise to cancel.
+#: Gets `stage` and `fraction`, in a scan the `points` so far, and in a run an `estimate`.
+#: It may raise to cancel.
 Progress = Callable[[Result], None] | None
 
 

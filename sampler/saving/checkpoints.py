@@ -51,6 +51,7 @@ class PartialRun:
     def __init__(self, out: Path) -> None:
         self.folder = out.with_name(out.name + ".partial")
         self.began_in = SAVED_RUNS.latest  # The version of the format at the run's first draw.
+        self.target_error: dict[str, Any] | None = None  # For the manifest.
         self._manifest = self.folder / MANIFEST
         self._spare = self.folder / SPARE
         self._lock = filelock.FileLock(self.folder / "lock")
@@ -133,7 +134,9 @@ class PartialRun:
     def describe(self, settings: dict[str, Any]) -> None:
         """Write the manifest, which makes the folder a run that can be resumed."""
         self._take_over()
-        write_manifest(self.folder, Unfinished(settings, self.began_in, self._mended))
+        self._stop_if_taken_over()
+        run = Unfinished(settings, self.began_in, self._mended, self.target_error)
+        write_manifest(self.folder, run)
         self._spare.unlink(missing_ok=True)
 
     def finish(self) -> None:

@@ -24,6 +24,7 @@ class Unfinished(NamedTuple):
     settings: dict[str, Any]
     began_in: int  # The version of the format at the run's first draw.
     mended: list[str]  # What was damaged, kept until a result can tell of it.
+    target_error: dict[str, Any] | None = None  # The wanted errors, and the looks so far.
 
 
 def chain_file(folder: Path, index: int, suffix: str) -> Path:
@@ -52,6 +53,8 @@ def write_manifest(folder: Path, run: Unfinished) -> None:
         "settings": run.settings,
         "mended": run.mended,
     }
+    if run.target_error:
+        content["target_error"] = run.target_error
     write_text(folder / MANIFEST, json.dumps(content | {"checksum": _checksum(content)}))
 
 
@@ -76,4 +79,4 @@ def read_manifest(folder: Path) -> Unfinished | None:
             raise damaged
         began_in = SAVED_RUNS.version_of(content.get("began_in_format", version))
     settings = recorded_settings(SAVED_RUNS, settings, version)
-    return Unfinished(settings, began_in, content.get("mended", []))
+    return Unfinished(settings, began_in, content.get("mended", []), content.get("target_error"))

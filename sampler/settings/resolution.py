@@ -46,7 +46,7 @@ def resolve(given: Mapping[str, Any]) -> Settings:
     values = {name: FIELDS[name].parse(value) for name, value in values.items()}
 
     target = _make_target(model, lattice, _take(values, Role.MODEL))
-    settings = _usual_settings(target)
+    settings = usual_settings(target)
     if values.get("integrator") == HARMONIC:
         settings = _with_harmonic_steps(settings)
     update, repeats = values.pop("update", None), values.pop("n_radial", 1)
@@ -112,7 +112,7 @@ def _whole_steps(n_md: float) -> int:
     return round(min(n_md, N_MD.high))
 
 
-def _usual_settings(target: Target) -> Settings:
+def usual_settings(target: Target) -> Settings:
     """The lengths follow from the cost of this default run, so no other choice changes them."""
     defaults = target.defaults
     usual = Settings(

@@ -117,7 +117,8 @@ def read_unfinished(
     chains = _open_chains(folder, stored, settings, files)
     saved = sum(chain.layout.rows for chain in chains)
     planned = stored["chains"] * rows_of(stored["steps"], stored["thin"])
-    note(f"{name} is an unfinished run, which has saved {saved:,} of its {planned:,} draws.")
+    whose = "at most" if run.target_error else "its"
+    note(f"{name} is an unfinished run, which has saved {saved:,} of {whose} {planned:,} draws.")
 
     result = None
     if settings:

@@ -87,7 +87,18 @@ def judged_tables(result: Result) -> list[Table]:
     if "correlators" in result:
         measured.append(_correlator_table(result))
     tables = [table.without_blank_columns() for table in measured]
-    return [*tables, _checks(result)]
+    tables.append(_checks(result))
+    if result.get("target_error"):
+        tables.append(_target_table(result))
+    return tables
+
+
+def _target_table(result: Result) -> Table:
+    rows = [
+        [symbol_of(result, name), number(result.observables[name].error, 3), number(wanted)]
+        for name, wanted in result.target_error.wanted.items()
+    ]
+    return Table(["Observable", "Error", "Target"], rows, (result.target_error.sentence,))
 
 
 def _names_in_files(result: Result, names: Collection[str]) -> list[str]:
