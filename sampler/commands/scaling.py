@@ -20,6 +20,7 @@ from sampler.settings.settings import Settings
 from sampler.statistics.fits import fit_power_law
 from sampler.tuning.continuum import measure_both
 from sampler.tuning.study import Study
+from sampler.tuning.widths import WidthScan
 
 MOST_SIZES = 20
 _USUAL_REACH = 4  # The extrapolation goes to so many times the largest size.
@@ -99,13 +100,14 @@ def _following_the_charge(study: Study, base: Settings) -> Settings:
 
 
 def _to_the_continuum(
-    study: Study,
+    widths: WidthScan,
     base: Settings,
     limit: Continuum,
     sizes: list[int],
     scheduler: str | None,
     progress: Progress,
 ) -> Result:
+    study = widths.study
     base = _following_the_charge(study, base)
     field, given = size_of(base.target).field, base.target.settings
     ratio = limit.ratio(given[field.name], given[limit.coupling])
@@ -113,11 +115,11 @@ def _to_the_continuum(
     for size in sizes:
         with located(f"at {field.label} = {size} and {limit.ratio_label} = {ratio:.4g}"):
             changes = {field.name: size, limit.coupling: limit.coupling_at(size, ratio)}
-            variants[size] = study.settings(**changes)
+            variants[size] = widths.settings(**changes)
     record = base.to_dict() | {"sizes": sizes}
     for name in ("n_md", "warmup"):  # Each size chooses its own.
         record[name] = record[name] if name in study.given else None
-    study.begin(record, base.target)
+    widths.begin(record, base.target)
     scans = []
     with open_workers(scheduler) as workers:
         for number, (size, variant) in enumerate(variants.items()):
@@ -189,8 +191,9 @@ def scaling(
     if settings.get("sigma_r") is not None:
         raise InputError("scaling sets sigma_r itself; give sizes and points")
     study = Study(given | {"points": points, "sizes": sizes}, out, resume, overwrite)
+    widths = WidthScan(study)
     sizes = study.given.pop("sizes", None)
-    base = study.settings()
+    base = widths.settings()
     field = size_of(base.target).field
     if limit := base.target.continuum:
         if predict is not None or points is not None:
@@ -199,7 +202,7 @@ def scaling(
                 "predict do not apply"
             )
         values = _sizes(base.target, sizes)
-        return _to_the_continuum(study, base, limit, values, scheduler, progress)
+        return _to_the_continuum(widths, base, limit, values, scheduler, progress)
     if settings.get(field.name) is not None:
         raise InputError(f"scaling sets {field.name} itself; give sizes and points")
     if base.sigma_r is None:
@@ -210,13 +213,13 @@ def scaling(
     if larger <= largest:
         raise InputError(f"predict must be larger than the largest size, {largest}")
 
-    variants = [study.settings(**{field.name: size}) for size in values]
-    study.begin(_record(study, variants[0], base.warmup, values), base.target)
+    variants = [widths.settings(**{field.name: size}) for size in values]
+    widths.begin(_record(study, variants[0], base.warmup, values), base.target)
     scans = []
     with open_workers(scheduler) as workers:
         for number, (size, variant) in enumerate(zip(values, variants, strict=True)):
             report = _progress_at_size(progress, f"{field.label} = {size}", number, len(values))
-            scan = study.scan(variant, workers, report)
+            scan = widths.scan(variant, workers, report)
             scans.append(Result(size=size, n_md=variant.n_md, **scan))
     return Result(
         settings=study.record,

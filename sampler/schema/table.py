@@ -173,6 +173,9 @@ RADIAL_ACCEPTANCE = Number(
     "radial_acceptance", "Radial acceptance", "Share of radial updates to accept.", 0.01, 0.99
 )
 POINTS = Number("points", "Points", "How many values of σ_R to try.", 1, POINTS_LIMIT, whole=True)
+BUDGET = Number(
+    "budget", "Budget", "The seconds of one core that a cell of a map may take.", 0.01, 10**6
+)
 STARTS = count("starts", "Starts", "Also write so many warmed-up starts for NSL.", 1, 256)
 PREDICT = Number("predict", "Estimate at", "The larger size to extrapolate to.", 2, 10**9, True)
 CHECK_SETTINGS = ("correlators", "physics", "energy", "window", "wolff_s", "seed")

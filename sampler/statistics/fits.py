@@ -67,10 +67,13 @@ def _no_minimum(note: str) -> Result:
     return Result(nothing, note=note)
 
 
-def _misfit(fit: _LinearFit, lowest_at: float) -> Result:
+def _misfit(fit: _LinearFit, lowest_at: float | None) -> Result:
+    advice = "No point mixes in all its observables yet. Run each for longer."
+    if lowest_at is not None:
+        advice = f"The lowest point that mixes is at σ_R = {lowest_at:g}. Scan more closely there."
     note = (
         f"No minimum: the curve does not fit the points (χ² / dof = {fit.chi_squared:.1f} / "
-        f"{fit.dof}). The lowest point is at σ_R = {lowest_at:g}. Scan more closely around it."
+        f"{fit.dof}). {advice}"
     )
     return Result(_no_minimum(note), chi_squared=fit.chi_squared, dof=fit.dof)
 
@@ -166,8 +169,13 @@ def _minimum_between(fit: _LinearFit, low: float, high: float) -> Result:
     )
 
 
-def fit_scan(sigma: Array, tau: Array, errors: Array, seed: int = 0) -> Result:
-    """Points come by rising σ_R. `note` says why the values are None, or that their fit is poor."""
+def fit_scan(
+    sigma: Array, tau: Array, errors: Array, seed: int = 0, may_be_named: Array | None = None
+) -> Result:
+    """Points come by rising σ_R. `note` says why the values are None, or that their fit is poor.
+
+    It points only to a width that `may_be_named`.
+    """
     if len(sigma) < _FEWEST_POINTS:
         return _no_minimum(
             f"A fit needs {_FEWEST_POINTS} points that can be trusted, and this scan has "
@@ -175,10 +183,12 @@ def fit_scan(sigma: Array, tau: Array, errors: Array, seed: int = 0) -> Result:
         )
     points = _Points(sigma, tau, errors)
     lowest_at = sigma[(tau + errors).argmin()]
+    advised = np.ones(len(sigma), bool) if may_be_named is None else may_be_named
+    named = sigma[advised][(tau + errors)[advised].argmin()] if advised.any() else None
     fit = points.fit(seed)
     if not _beats_a_constant(fit, points, seed):
         if fit.fails:
-            return _misfit(fit, lowest_at)
+            return _misfit(fit, named)
         return _no_minimum("No minimum: τ_int is flat within its errors over this range of σ_R.")
 
     # Where HMC alone is ergodic, τ_int levels off far from the minimum, and the formula does not.
@@ -188,7 +198,7 @@ def fit_scan(sigma: Array, tau: Array, errors: Array, seed: int = 0) -> Result:
 
     final_fit = points.with_errors_of(fit).fit(seed)
     if fit.fails and final_fit.fails:
-        return _misfit(final_fit, lowest_at)
+        return _misfit(final_fit, named)
     return _minimum_between(final_fit, points.sigma[0], points.sigma[-1])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from sampler.result import Result
 from sampler.schema.table import FIELDS
 from sampler.tables.continuum import continuum_table
+from sampler.tables.extrapolation import extrapolation_tables
 from sampler.tables.formatting import (
     DASH,
     VERDICT_TITLES,
@@ -15,6 +16,7 @@ from sampler.tables.formatting import (
     symbol_of,
     with_error,
 )
+from sampler.tables.grid import grid_table, map_table
 from sampler.tables.table import Table
 
 
@@ -116,7 +118,16 @@ def _notes_table(result: Result) -> list[Table]:
     return [Table([], [], tuple(result.notes))] if result.get("notes") else []
 
 
+def _grid_tables(result: Result) -> list[Table]:
+    if result.is_map:
+        return [map_table(result)]
+    of_widths = [fit_table(result.fit)] if list(result.vary) == ["sigma_r"] else []
+    return [grid_table(result), *of_widths, *extrapolation_tables(result)]
+
+
 def scan_tables(result: Result) -> list[Table]:
+    if result.get("vary"):  # The JSON of earlier releases has no such key.
+        return [*_notes_table(result), *_grid_tables(result)]
     observable, update = result.settings.observable, result.settings["update"]
     points = points_table(
         result.points, observable, update, result.get("symbols"), method_in(result)

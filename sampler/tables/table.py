@@ -53,7 +53,8 @@ def describe(settings: Result) -> str:
         values.append("harmonic integrator")
     elif settings.get("integrator") == METROPOLIS:
         values.append("Metropolis")
-    name = settings["lattice"]["name"] if "lattice" in settings else settings["model"]
+    name = settings["lattice"]["name"] if settings.get("lattice") else settings["model"]
+    name = name or "Several models"  # A scan may vary the model.
     if name == "series" and not values:
         count, draws = settings["chains"], settings["steps"]
         chains = f"{count:,} chains of up to" if count > 1 else "1 chain of"

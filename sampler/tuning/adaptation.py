@@ -17,9 +17,11 @@ from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.rounding import significant
 from sampler.schema.kinds import Number
-from sampler.schema.table import N_MD, PLAIN_HMC, TRAJECTORY_LENGTH
+from sampler.schema.table import HALVING, N_MD, PLAIN_HMC, TRAJECTORY_LENGTH
 from sampler.settings.settings import Settings
 from sampler.tuning.plateau import CLEAR_GAP, MUCH_FINER, Plateau, Trial, find_plateau
+
+USUAL_HMC_ACCEPTANCE, USUAL_JUMP_ACCEPTANCE = 0.7, 0.3
 
 # All times are for each chain, and by the model's rough cost, so that a seed fixes the result.
 _WARMUP_SECONDS, _LEAST_WARMUP, _MOST_WARMUP = 0.2, 20, 1000  # The trials go on to warm the chains.
@@ -147,13 +149,19 @@ class _Bracket:
 
 
 class Adaptation:
-    """One set of chains goes through all trials, so it is warmed up only once."""
+    """One set of chains goes through all trials, so it is warmed up only once.
 
-    def __init__(self, settings: Settings, workers: Workers, report: Reporter) -> None:
+    The `effort` is a factor on the time of every trial.
+    """
+
+    def __init__(
+        self, settings: Settings, workers: Workers, report: Reporter, effort: float = 1.0
+    ) -> None:
+        self._effort = effort
         self._workers = workers
         self._report = report
         self._ensemble = Ensemble.fresh(settings)
-        brief_warmup = settings.iterations_in(_WARMUP_SECONDS, _LEAST_WARMUP, _MOST_WARMUP)
+        brief_warmup = settings.iterations_in(effort * _WARMUP_SECONDS, _LEAST_WARMUP, _MOST_WARMUP)
         self._warmup = min(settings.warmup, brief_warmup)
         self._finished_trials = 0
 
@@ -163,6 +171,7 @@ class Adaptation:
         Each chain runs for about so many `seconds`, but for at `least` so many iterations.
         """
         settings = settings.but(measured=frozenset(), probes=False, warmup=self._warmup)
+        seconds *= self._effort
         most = int(seconds / _TRIAL_SECONDS * _MOST_ITERATIONS)
         steps = settings.iterations_in(seconds, least, most)
         self._ensemble = self._ensemble.continued(settings.but(steps=steps))
@@ -265,6 +274,14 @@ class Adaptation:
         if math.isinf(least):
             return first
         return max(n_md for n_md, cost in costs.items() if cost <= _NEARLY_AS_CHEAP * least)
+
+    def with_usual_n_md(self, settings: Settings) -> Settings:
+        """With the N_MD that `tune` finds unless it is told otherwise."""
+        if not settings.uses_n_md:
+            return settings
+        if settings.integrator == HALVING:
+            return settings.but(n_md=self.find_cheapest_n_md(settings))
+        return settings.but(n_md=self.find_n_md(settings, USUAL_HMC_ACCEPTANCE)[0])
 
     def find_width(self, settings: Settings, wanted: float) -> float:
         """The width, such as σ_R, at which the update accepts the wanted share of its proposals."""

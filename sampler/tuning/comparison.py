@@ -16,7 +16,7 @@ def _looks_reliable(plain: Assessment) -> bool:
     return plain.verdict == MIXING or never_crossed
 
 
-def _held_against_the_updates(plain: Measured, measured: Sequence[Measured]) -> Measured:
+def held_against_the_updates(plain: Measured, measured: Sequence[Measured]) -> Measured:
     """An update that mixes and finds other means is stronger evidence than a few probes."""
     if not _looks_reliable(plain.assessment):
         return plain
@@ -55,7 +55,7 @@ def compare_updates(
     rows = []
     for measured in in_order:
         if measured.settings.jump is None:
-            measured = _held_against_the_updates(measured, in_order)
+            measured = held_against_the_updates(measured, in_order)
         rows.append(_row(measured))
     return rows
 

@@ -4,13 +4,15 @@ import math
 
 from scipy.special import gammaincinv
 
-from sampler.parallel.progress import Progress, reporter
-from sampler.parallel.workers import Ensemble, Workers
+from sampler.parallel.progress import Progress
+from sampler.parallel.workers import Reporter, Workers
 from sampler.result import Result
 from sampler.schema.table import PLAIN_HMC, POINTS_LIMIT
 from sampler.settings.settings import Settings
-from sampler.tuning.measurement import BRIEF_GROWTH, Measured, measure
-from sampler.tuning.study import Study, fit_points, size_of
+from sampler.tuning.cells import Cell
+from sampler.tuning.measurement import BRIEF_GROWTH, Measured, measure_one
+from sampler.tuning.study import Study, size_of
+from sampler.tuning.widths import no_fit
 from sampler.verdict.rule import STUCK
 
 # No affordable length resolves a frozen chain, so these are shorter than a scan's. Unless the user
@@ -41,15 +43,12 @@ def _bound(measured: Measured, crossings: int) -> float | None:
 
 
 def _point(measured: Measured, coupling: float) -> Result:
-    settings = measured.settings
-    point = measured.point()
-    del point["samples_per_cpu_second"]  # A seed fixes all that is kept.
+    point = measured.seeded_point()
     bound = None
     if not point.trusted:  # The τ_int of a chain that has not mixed can be far too small.
         point |= {"tau_int": None, "tau_int_error": None, "slowest_tau_int": None}
         bound = _bound(measured, point.crossings)
-    point |= {"update": settings.update_name, "coupling": coupling, "tau_int_at_least": bound}
-    return Result(size=size_of(settings), **point)
+    return Result(point, coupling=coupling, tau_int_at_least=bound)
 
 
 def measure_both(
@@ -61,19 +60,15 @@ def measure_both(
     if not study.has_fixed_length:
         steps = settings.iterations_in(_SECONDS_PER_CHAIN, _LEAST_STEPS, _MOST_STEPS)
         settings, growth = settings.but(steps=steps), BRIEF_GROWTH
-    samplers = [settings.with_update(PLAIN_HMC), settings]
-    done = {point["update"] for point in study.points_at(size)}
-    ensembles = []
-    for stream, each in enumerate(samplers, size * POINTS_LIMIT):
-        if each.update_name not in done:
-            ensembles.append(Ensemble.fresh(each.but(stream=stream)))
+    cells = [
+        Cell(Result(size=size, update=each.update_name), each.but(stream=stream))
+        for stream, each in enumerate(
+            [settings.with_update(PLAIN_HMC), settings], size * POINTS_LIMIT
+        )
+    ]
 
-    def keep(measured: Measured) -> None:
-        study.keep(_point(measured, coupling))
+    def measure(settings: Settings, workers: Workers, report: Reporter) -> Result:
+        return _point(measure_one(settings, growth, workers, report), coupling)
 
-    if ensembles:
-        report = reporter(progress, "Measuring", points=[])
-        measure(ensembles, growth, workers, report, keep)
-    fit = fit_points([], settings.seed)
-    fit["note"] = "No width was scanned, so there is nothing to fit."
-    return Result(points=study.points_at(size), fit=fit)
+    points = study.measure(cells, measure, workers, progress, "Measuring")
+    return Result(points=points, fit=no_fit("No width was scanned, so there is nothing to fit."))

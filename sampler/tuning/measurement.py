@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sampler.chain.summary import assess_chains, samples_per_cpu_second, summary_of
 from sampler.chain.tally import Tally
 from sampler.parallel.workers import Ensemble, Reporter, Workers
-from sampler.result import Result
+from sampler.result import Result, plain
 from sampler.settings.settings import Settings
 from sampler.verdict.assessment import Assessment
 from sampler.verdict.rule import MIXING, TOO_SHORT, TRAPPED
@@ -29,6 +29,11 @@ def _slowest(summary: Result) -> Result:
     return summary.slowest
 
 
+def _without_speed(point: Result) -> Result:
+    del point["samples_per_cpu_second"]
+    return point
+
+
 class Measured(NamedTuple):
     settings: Settings
     tallies: Sequence[Tally]
@@ -41,11 +46,34 @@ class Measured(NamedTuple):
             return self.assessment.of_one(self.settings.observable).verdict
         return self.assessment.verdict
 
+    def _summary(self) -> Result:
+        return summary_of(self.settings, self.tallies, self.assessment, all_levels=False)
+
     def point(self) -> Result:
-        """A row of a scan's or a comparison's table."""
+        """A row of a comparison's table."""
+        return self._point(self._summary(), self.settings.observable)
+
+    def seeded_point(self) -> Result:
+        """That row without the one number that a seed does not fix."""
+        return _without_speed(self.point())
+
+    def whole_point(self, follows_slowest: bool) -> Result:
+        """A point of a grid, which also has its settings and all its means."""
+        summary, observable = self._summary(), self.settings.observable
+        if follows_slowest:
+            observable = _slowest(summary).observable
+        settings = self.settings.but(steps=self.tallies[0].iterations)
+        return Result(
+            _without_speed(self._point(summary, observable)),
+            observable=observable,
+            settings=plain(settings.to_dict()),
+            observables=summary.observables,
+            cpu_seconds=sum(tally.cpu_seconds for tally in self.tallies),
+        )
+
+    def _point(self, summary: Result, observable: str) -> Result:
         settings, verdict = self.settings, self.verdict
-        summary = summary_of(settings, self.tallies, self.assessment, all_levels=False)
-        chosen = summary.observables[settings.observable]
+        chosen = summary.observables[observable]
         slowest = _slowest(summary)
         speeds = samples_per_cpu_second(summary, self.tallies)
         return Result(
@@ -67,7 +95,7 @@ class Measured(NamedTuple):
             off=summary.probes.off,
             needed_steps=summary.needed_steps,
             reason=summary.reason,
-            samples_per_cpu_second=speeds[settings.observable],
+            samples_per_cpu_second=speeds[observable],
         )
 
 
@@ -100,3 +128,16 @@ def measure(
         on_result(measured)
 
     workers.advance(ensembles, report, on_leg)
+
+
+def measure_one(
+    settings: Settings,
+    growth: int,
+    workers: Workers,
+    report: Reporter,
+    observable_alone: bool = False,
+) -> Measured:
+    """As `measure` does, with fresh chains."""
+    results: list[Measured] = []
+    measure([Ensemble.fresh(settings)], growth, workers, report, results.append, observable_alone)
+    return results[0]
