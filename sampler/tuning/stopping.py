@@ -115,9 +115,11 @@ class Stopping:
             cause = "" if last.verdict == MIXING else f" {summary.reason}"
             return f"The run gave up after {length}, since more are unlikely to help.{cause}"
         stopped = f"The run stopped at its limit of {length}."
-        if last.needed_steps:
-            return f"{stopped} Raise steps to at least {rounded_up(last.needed_steps):,}."
-        return f"{stopped} An update that crosses seldom may only need more steps."
+        if not last.needed_steps:
+            return f"{stopped} {summary.reason}"
+        if last.needed_steps > STEPS.high:
+            return f"{stopped} The target would take more iterations than any chain may have."
+        return f"{stopped} Raise steps to about {rounded_up(last.needed_steps):,}."
 
     def to_dict(self) -> dict[str, Any]:
         """What a resumed run needs in order to stop at the same place."""

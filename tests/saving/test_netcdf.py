@@ -95,5 +95,8 @@ def test_a_finished_run_grows_and_an_interruption_costs_nothing(tmp_path):
     assert without_timings(grown) == without_timings(unbroken)
     for group in ("posterior", "sample_stats"):
         assert grown.draws[group].equals(unbroken.draws[group])
-    with pytest.raises(sampler.InputError, match="steps was 1000"):
-        sampler.run(out=out, resume=True, steps=999)
+    long = out.read_bytes()
+    kept = sampler.run(out=out, resume=True, steps=999)
+    assert kept.settings.steps == 1000
+    assert "keeps them all" in kept.notes[0]
+    assert out.read_bytes() == long
