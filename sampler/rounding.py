@@ -22,6 +22,14 @@ def counted(count: float, plural: str, singular: str = "") -> str:
     return f"{count:,.0f} {plural}"
 
 
+def duration(seconds: float) -> str:
+    """An estimated time, as in "40 s" and "3 min"."""
+    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"
+
+
 def _decimals_for(error: float) -> int:
     """As many as show its first digit."""
     return max(0, -math.floor(math.log10(error)))

@@ -44,7 +44,7 @@ def takes_settings(function: F) -> F:
     return with_notes(function)
 
 
-def _best_in(file: PathLike | None) -> dict[str, Any]:
+def _with_best(file: PathLike | None, settings: Mapping[str, Any]) -> dict[str, Any]:
     if file is None:
         raise InputError("best needs a run file; write one with tune --out FILE")
     stored = read_whole_run_file(file)
@@ -52,7 +52,8 @@ def _best_in(file: PathLike | None) -> dict[str, Any]:
         raise InputError(
             f"{file} holds no best update; tune --compare --out FILE stores one if any mixes"
         )
-    return overridden(stored.settings, stored.best)
+    # In this order, a flag that goes back to the file's own update finds its tuned width.
+    return overridden(stored.settings, overridden(stored.best, settings))
 
 
 def gather(
@@ -60,7 +61,7 @@ def gather(
 ) -> dict[str, Any]:
     """A run file's settings, or the `best` ones that it holds, under those given beside it."""
     if best:
-        return overridden(_best_in(file), settings)
+        return _with_best(file, settings)
     return overridden({} if file is None else read_run_file(file), settings)
 
 

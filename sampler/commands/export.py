@@ -4,20 +4,24 @@ from pathlib import Path
 from typing import Any
 
 from sampler.commands.common import gather, takes_settings, with_one_width
-from sampler.commands.tune import tune as find_settings
+from sampler.commands.tune import tune_for_export
 from sampler.errors import InputError, quote
 from sampler.files.output import check_output, write_text
 from sampler.files.text import PathLike
 from sampler.nsl.export import exportable_system, format_nsl, start_warnings
+from sampler.nsl.findings import RadialFindings
 from sampler.nsl.rounding import rounding_warnings
 from sampler.nsl.warm_starts import make_starts
 from sampler.parallel.progress import Progress
 from sampler.parallel.workers import open_workers
 from sampler.result import Result, plain
 from sampler.rounding import counted
-from sampler.schema.table import PLAIN_HMC, STARTS, STEPS
+from sampler.saving.run_file import read_whole_run_file
+from sampler.schema.table import PLAIN_HMC, STARTS, names_of_the_model
 from sampler.settings.resolution import resolve
 from sampler.settings.settings import Settings
+
+_OF_THE_ALGORITHM = "update", "sigma_r", "n_radial", "n_md", "trajectory_length", "n_hmc"
 
 
 def tuning_warnings(tuned: Result) -> list[str]:
@@ -41,21 +45,29 @@ def tuning_warnings(tuned: Result) -> list[str]:
                 f"or sample with ergoscope run --update {best}."
             )
         warnings.append(f"The best update is {best}, which NSL lacks. {advice}")
-    return warnings
+    return warnings + RadialFindings.of(tuned).warnings()
 
 
-def _with_tuned_length(settings: Settings, radial: Result) -> tuple[Settings, str]:
-    """Tuning shares the needed iterations among its chains, but an NSL file is one chain."""
-    needed = min((radial.needed_steps or 0) * settings.chains, int(STEPS.high))
-    if radial.enough:
-        return settings.but(steps=needed), (
-            f"The run has {needed:,} iterations, for 100 independent samples of the slowest "
-            "observable."
+def length_for_nsl(settings: Settings, tuned: Result) -> int:
+    """The iterations of NSL's one chain after this result of `tune`, unless the user gives them."""
+    findings = RadialFindings.of(tuned)
+    if findings.mixed and findings.iterations:
+        return findings.iterations
+    return findings.lengthened(settings).steps
+
+
+def _warnings_of_file(findings: RadialFindings, file: PathLike, now: Settings) -> list[str]:
+    """Flags beside the file may have changed what was tuned."""
+    warnings = findings.warnings()
+    before, after = resolve(with_one_width(gather(file, {}))).to_dict(), now.to_dict()
+    names = (*names_of_the_model(), *_OF_THE_ALGORITHM)
+    if changed := [name for name in names if before.get(name) != after.get(name)]:
+        warnings.insert(
+            0,
+            f"The run file was tuned with another {' and '.join(changed)}, so what tuning found "
+            "may not hold. Export with --tune to tune again.",
         )
-    steps = max(needed, settings.steps)
-    return settings.but(steps=steps), (
-        f"Tuning could not measure the slowest τ_int, so {steps:,} iterations may be too few."
-    )
+    return warnings
 
 
 def _write_starts(
@@ -125,9 +137,10 @@ def export(
     """Write the parameter file with which the production code NSL runs these settings.
 
     Args:
-        file: A run file: Ergoscope's TOML, or NSL's YAML.
+        file: A run file: Ergoscope's TOML, or NSL's YAML. If `tune` wrote it, the run is at least
+            as long as tuning asked, unless `steps` is given.
         tune: Tune N_MD and σ_R first. Unless `steps` is given, the run's length then follows from
-            the slowest τ_int.
+            the slowest τ_int and the verdict's checks.
         starts: Also write so many pairs of a YAML and an HDF5 file beside `out`. Each pair holds a
             field of its own in equilibrium, from which NSL goes on.
         out: The YAML file to write. Without it, the text is only returned.
@@ -160,11 +173,17 @@ def export(
         if path is None:
             raise InputError("starts needs out: the YAML file beside which they are written")
         check_pairs(path, count, overwrite)
+    findings = None
     if tune:
-        tuned = find_settings(scheduler=scheduler, progress=progress, **given)
+        tuned = tune_for_export(given, scheduler, progress)
+        findings, notes = RadialFindings.of(tuned), tuning_warnings(tuned)
         resolved = resolve(tuned.settings)
-        notes = tuning_warnings(tuned)
         if settings.get("steps") is None:
-            resolved, length = _with_tuned_length(resolved, tuned.decision.radial)
-            notes.append(length)
+            resolved = resolved.but(steps=length_for_nsl(resolved, tuned))
+    elif file is not None and (findings := read_whole_run_file(file).radial):
+        notes = _warnings_of_file(findings, file, resolved)
+        if settings.get("steps") is None:
+            resolved = findings.lengthened(resolved)
+    if findings:
+        notes += findings.shortfall(resolved, count)
     return write_for_nsl(resolved, notes, count, path, overwrite, scheduler, progress)

@@ -1,14 +1,17 @@
 """Tune HMC and each update of a model, and decide which update to run."""
 
-from typing import Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from sampler.commands.common import gather, takes_settings
 from sampler.files.output import check_output, write_text
 from sampler.files.text import PathLike
-from sampler.parallel.progress import Progress, reporter
+from sampler.nsl.findings import RadialFindings
+from sampler.parallel.progress import Progress
 from sampler.parallel.workers import Reporter, Workers, open_workers
 from sampler.result import Result, plain
-from sampler.saving.run_file import format_run_file
+from sampler.saving.run_file import best_table, format_run_file
 from sampler.schema.table import (
     AUTO,
     EXACT,
@@ -19,23 +22,24 @@ from sampler.schema.table import (
     RADIAL_ACCEPTANCE,
     SIGMA_R,
 )
+from sampler.settings.overriding import overridden
 from sampler.settings.resolution import all_observables, resolve
 from sampler.settings.settings import Settings
-from sampler.tuning.adaptation import Adaptation
-from sampler.tuning.comparison import compare_updates, ranked
+from sampler.tuning.adaptation import USUAL_HMC_ACCEPTANCE, USUAL_JUMP_ACCEPTANCE, Adaptation
+from sampler.tuning.advice import Advice, Adviser
+from sampler.tuning.command_line import command_line
+from sampler.tuning.comparison import ranked
 from sampler.tuning.decision import decide
+from sampler.tuning.duration import Stages, rest_of_tuning
 from sampler.tuning.fastest import fastest_n_md, fastest_parameter
-from sampler.tuning.measurement import BRIEF_GROWTH, USUAL_GROWTH, usual_steps
+from sampler.tuning.pilots import Lengths, Pilot, brief, compare_pilots
 from sampler.tuning.plateau import Plateau
 from sampler.tuning.resonance import resonance_notes
 from sampler.tuning.verification import verify
 
-_USUAL_HMC_ACCEPTANCE = 0.7
 # The best rate falls from 0.44 for one component to 0.23 for many, and the optimum is broad.
 _USUAL_METROPOLIS_ACCEPTANCE = 0.3
 _MOST_WITH_CHEAP_FORCE = 0.9  # Above this acceptance, its roughness would change N_MD.
-# Without `compare`, each chain of each update runs for this long at first.
-_BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS = 0.25, 40, 10_000
 
 
 def _first_guess(given: dict[str, Any]) -> Settings:
@@ -51,7 +55,7 @@ def _wanted_hmc_rate(given: float | None, settings: Settings) -> float | None:
         return HMC_ACCEPTANCE.parse(given)
     if not settings.uses_n_md:
         return _USUAL_METROPOLIS_ACCEPTANCE
-    return None if settings.integrator == HALVING else _USUAL_HMC_ACCEPTANCE
+    return None if settings.integrator == HALVING else USUAL_HMC_ACCEPTANCE
 
 
 def _with_tuned_step(
@@ -75,7 +79,7 @@ def _with_tuned_update(
     if settings.jump is None:
         settings = settings.with_update(update.name)
     if update.parameter and update.parameter.candidates:
-        return settings.with_parameter(fastest_parameter(_brief(settings), trials, workers, report))
+        return settings.with_parameter(fastest_parameter(brief(settings), trials, workers, report))
     return settings
 
 
@@ -90,30 +94,114 @@ def _fitted_names(tuned: Settings, wanted: Result) -> list[str]:
     return names
 
 
-def _brief(settings: Settings) -> Settings:
-    """With no measurement that costs extra, but that of the chosen observable."""
-    needed = [each for each in settings.measurements if settings.observable in each.observables]
-    settings = settings.but(measured=frozenset(each.switch for each in needed))
-    steps = settings.iterations_in(_BRIEF_SECONDS, _BRIEF_LEAST_STEPS, _BRIEF_MOST_STEPS)
-    return settings.but(steps=steps)
+def _guess_and_rates(
+    given: dict[str, Any], hmc_acceptance: float | None, radial_acceptance: float
+) -> tuple[Settings, Result]:
+    guess = _first_guess(given)
+    wanted = Result(
+        hmc=_wanted_hmc_rate(hmc_acceptance, guess),
+        radial=RADIAL_ACCEPTANCE.parse(radial_acceptance),
+    )
+    if guess.force == AUTO and guess.uses_cheap_force and wanted.hmc > _MOST_WITH_CHEAP_FORCE:
+        guess = guess.but(force=EXACT)
+    return guess, wanted
 
 
-def _with_lengths(
-    variants: list[Settings], compare: bool, steps_are_given: bool
-) -> tuple[list[Settings], int]:
-    """The variants at their first lengths, and the factor by which these may grow."""
-    if not compare:
-        return [_brief(variant) for variant in variants], BRIEF_GROWTH
-    if steps_are_given:
-        return variants, 1
-    return [variant.but(steps=usual_steps(variant)) for variant in variants], USUAL_GROWTH
+class _Tuning(NamedTuple):
+    result: Result
+    tuned: Settings
+    pilots: list[Pilot]
+    trials: Adaptation
 
 
-def _kept_although_unmixed(tuned: Settings, best: str | None) -> str:
+def _tune_updates(
+    guess: Settings, wanted: Result, lengths: Lengths, workers: Workers, stage: Stages
+) -> _Tuning:
+    """All of tuning but the choice of an integrator."""
+    trials = Adaptation(guess, workers, stage("Tuning"))
+    tuned, plateau = _with_tuned_step(guess, trials, wanted.hmc)
+    stage.expect(*rest_of_tuning(tuned, lengths, trials, workers, stage("Timing this machine")))
+    fitting = trials, wanted.radial, workers, stage("Tuning")
+    tuned = _with_tuned_update(tuned, *fitting)
+    result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=tuned.n_md)
+    if not tuned.uses_n_md:
+        result["trajectory_length"] = tuned.trajectory_length
+    result |= verify(tuned, wanted, trials, plateau)
+    result["notes"] += resonance_notes(tuned, trials, workers, stage("Tuning"))
+    result["symbols"] = Result(all_observables(tuned.target))
+    result["targets"] = wanted
+    result["fitted"] = _fitted_names(tuned, wanted)
+
+    variants = [tuned.with_update(PLAIN_HMC)]
+    for name in (update.name for update in tuned.target.updates):
+        if name == tuned.update_name:
+            variants.append(tuned)
+        else:
+            variants.append(_with_tuned_update(tuned.with_update(name), *fitting))
+    ensembles = [trials.branch(lengths.at_first(variant)) for variant in variants]
+    pilots = compare_pilots(ensembles, lengths.growth, workers, stage("Comparing the updates"))
+    result["decision"] = decide(pilots)
+
+    if lengths.compare:
+        for pilot in pilots:
+            if pilot.settings.update_name == result.decision.best["update"] and tuned.uses_n_md:
+                report = stage("Comparing numbers of steps")
+                result["fastest"] = fastest_n_md(pilot.settings, trials, workers, report)
+        result["comparison"] = ranked(result.decision.evidence)
+    return _Tuning(result, tuned, pilots, trials)
+
+
+def tune_for_export(given: dict[str, Any], scheduler: str | None, progress: Progress) -> Result:
+    """As `tune` does by default, but with no time spent on an integrator that NSL lacks."""
+    guess, wanted = _guess_and_rates(given, None, USUAL_JUMP_ACCEPTANCE)
+    with open_workers(scheduler) as workers:
+        return _tune_updates(guess, wanted, Lengths(), workers, Stages(progress)).result
+
+
+def _run_command(advice: Advice, given: Mapping[str, Any], out: PathLike | None) -> str | None:
+    """`given` has the file and the flags that tuning got."""
+    flags = best_table(advice.settings)
+    if out is not None:
+        if advice.has_mixed:  # Then the file holds them.
+            flags = {"best": True}
+        return command_line("run", {"file": out}, flags)
+    if not advice.settings.uses_n_md:
+        flags["trajectory_length"] = advice.settings.trajectory_length
+    if advice.settings.jump and (given.get("file") or given.get("n_radial") == 0):
+        flags["n_radial"] = advice.settings.n_jumps  # Tuning switches the update on.
+    return command_line("run", overridden(given, flags), {})
+
+
+def _next_command(
+    advice: Advice | None, given: Mapping[str, Any], options: Mapping[str, Any]
+) -> str | None:
+    """The advised run, unless nothing mixed and a longer comparison is still to be tried."""
+    out = options["out"]
+    if not options["compare"] and not (advice and advice.has_mixed):
+        flags = {name: value for name, value in options.items() if value is not None}
+        flags |= {"compare": True} if out is None else {"compare": True, "overwrite": True}
+        return command_line("tune", {**given, "steps": None}, flags)
+    return _run_command(advice, given, out) if advice else None
+
+
+def _kept_although_unmixed(tuned: Settings, best: Settings | None) -> str:
     note = f"The run file keeps the {tuned.update_name} update, which did not mix."
-    if best in (None, PLAIN_HMC):  # Plain HMC cannot be saved: tuning switches the update on.
+    if best is None:
         return note
-    return f"{note} To save the best one, tune again with --update {best}."
+    note += " It also holds the best settings, which run --best takes."
+    if best.update_name in (PLAIN_HMC, tuned.update_name):  # Tuning switches the update on.
+        return note
+    return f"{note} For scan to use that update too, tune again with --update {best.update_name}."
+
+
+def _save(tuning: _Tuning, advice: Advice | None, path: Path) -> None:
+    result, tuned = tuning.result, tuning.tuned
+    best = advice.settings if advice and advice.has_mixed else None
+    radial = RadialFindings.of(result) if tuned.target.system else None
+    write_text(path, format_run_file(tuned, best, radial))
+    mixed = [pilot.settings.update_name for pilot in tuning.pilots if pilot.row.trusted]
+    if tuned.update_name not in mixed:
+        result.notes.append(_kept_although_unmixed(tuned, best))
 
 
 @takes_settings
@@ -140,7 +228,8 @@ def tune(
             is fitted to it. The `heat` of `tempered` is instead the one that mixes fastest.
         compare: Run longer, and rank the updates by independent samples of the observable per
             CPU second.
-        out: Save the tuned settings here, as a run file.
+        out: Save the tuned settings here, as a run file. It also holds the best update and
+            integrator with the length that they need, which `run(best=True)` takes.
         overwrite: Replace `out` if it exists.
         scheduler: The address of a Dask scheduler to run on.
         progress: A function that gets the `stage` and the `fraction` that is done.
@@ -155,6 +244,9 @@ def tune(
         If the model's default is another update, `decision.default_update` says if that is
         enough. `compare` adds the ranking as `comparison`, and the `fastest` N_MD if any update
         mixed. With `metropolis`, `trajectory_length` is the tuned step, and `n_md` has no effect.
+        `harmonic` says if that integrator is `faster`, where the model offers it. `advised_run`
+        has the `settings` to run, and the `seconds` that this takes here. `next_command` is what
+        to type next.
 
     Example:
         >>> import sampler
@@ -164,52 +256,25 @@ def tune(
         >>> sampler.run(**tuned.settings).verdict
         'mixing'
     """
-    given = gather(file, settings)
-    guess = _first_guess(given)
-    wanted = Result(
-        hmc=_wanted_hmc_rate(hmc_acceptance, guess),
-        radial=RADIAL_ACCEPTANCE.parse(radial_acceptance),
-    )
-    if guess.force == AUTO and guess.uses_cheap_force and wanted.hmc > _MOST_WITH_CHEAP_FORCE:
-        guess = guess.but(force=EXACT)
+    guess, wanted = _guess_and_rates(gather(file, settings), hmc_acceptance, radial_acceptance)
     path = None if out is None else check_output(out, overwrite)
+    lengths = Lengths(compare, steps_are_given=settings.get("steps") is not None)
+    stage = Stages(progress)
 
     with open_workers(scheduler) as workers:
-        trials = Adaptation(guess, workers, reporter(progress, "Tuning"))
-        tuned, plateau = _with_tuned_step(guess, trials, wanted.hmc)
-        fitting = trials, wanted.radial, workers, reporter(progress, "Tuning")
-        tuned = _with_tuned_update(tuned, *fitting)
-        result = Result(settings=plain(tuned.to_dict()), **tuned.parameter_values, n_md=tuned.n_md)
-        if not tuned.uses_n_md:
-            result["trajectory_length"] = tuned.trajectory_length
-        result |= verify(tuned, wanted, trials, plateau)
-        result["notes"] += resonance_notes(tuned, trials, workers, reporter(progress, "Tuning"))
-        result["symbols"] = Result(all_observables(tuned.target))
-        result["targets"] = wanted
-        result["fitted"] = _fitted_names(tuned, wanted)
-
-        variants = [tuned.with_update(PLAIN_HMC)]
-        for name in (update.name for update in tuned.target.updates):
-            if name == tuned.update_name:
-                variants.append(tuned)
-            else:
-                variants.append(_with_tuned_update(tuned.with_update(name), *fitting))
-        variants, growth = _with_lengths(variants, compare, settings.get("steps") is not None)
-        ensembles = [trials.branch(variant) for variant in variants]
-        report = reporter(progress, "Comparing the updates")
-        rows = compare_updates(ensembles, growth, workers, report)
-        result["decision"] = decide(variants, rows)
-
-        if compare:
-            for variant in variants:
-                if variant.update_name == result.decision.best["update"] and tuned.uses_n_md:
-                    report = reporter(progress, "Comparing numbers of steps")
-                    result["fastest"] = fastest_n_md(variant, trials, workers, report)
-            result["comparison"] = ranked(rows)
-
+        tuning = _tune_updates(guess, wanted, lengths, workers, stage)
+        result = tuning.result
+        advice, result["harmonic"] = Adviser(tuning.tuned, lengths, workers, stage).advise(
+            tuning.pilots,
+            tuning.trials,
+            wanted_rate=wanted.hmc or USUAL_HMC_ACCEPTANCE,
+            n_md=result.get("fastest", result).n_md,
+        )
     if path:
-        write_text(path, format_run_file(tuned))
-        mixed = [row["update"] for row in rows if row.trusted]
-        if tuned.update_name not in mixed:
-            result.notes.append(_kept_although_unmixed(tuned, result.decision.best["update"]))
+        _save(tuning, advice, path)
+    result["advised_run"] = advice.as_result() if advice else None
+    options = {"hmc_acceptance": hmc_acceptance, "compare": compare, "out": out}
+    if radial_acceptance != USUAL_JUMP_ACCEPTANCE:
+        options["radial_acceptance"] = radial_acceptance
+    result["next_command"] = _next_command(advice, {"file": file, **settings}, options)
     return result

@@ -1,9 +1,9 @@
 """The tables of tuning."""
 
 from sampler.result import Result
-from sampler.rounding import counted
+from sampler.rounding import counted, duration
 from sampler.schema.kinds import Role
-from sampler.schema.table import FIELDS, PLAIN_HMC, SIGMA_R, names_with
+from sampler.schema.table import FIELDS, METROPOLIS, PLAIN_HMC, SIGMA_R, names_with
 from sampler.tables.formatting import (
     DASH,
     VERDICT_TITLES,
@@ -108,6 +108,22 @@ def _updates_table(result: Result) -> Table:
     return Table(heads, rows, _updates_notes(result), reasons).without_blank_columns()
 
 
+def _advice(run: Result) -> str:
+    settings = run.settings
+    if not settings.n_radial or settings.sigma_r == 0:
+        what = f"plain {method_in(run)}"
+    else:
+        what = f"the {settings['update']} update"
+    if settings.integrator != METROPOLIS:
+        what += f" with the {settings.integrator} integrator at N_MD = {settings.n_md}"
+    where = " in each chain" if settings.chains > 1 else ""
+    length = f"{settings.steps:,} iterations{where}"
+    time = f"Sampling takes about {duration(run.seconds)} on this machine."
+    if run.mixed:
+        return f"Run {what}, for {length}. {time}"
+    return f"Nothing mixed yet. Try {what}, for at least {length}. {time}"
+
+
 def _decision_table(result: Result) -> Table:
     decision = result.decision
     rows = [[f"Is plain {method_in(result)} safe?", decision.plain_hmc.sentence]]
@@ -119,7 +135,12 @@ def _decision_table(result: Result) -> Table:
     rows.append(["What is best?", decision.best.sentence])
     if "fastest" in result:
         rows.append(["Do more steps pay?", result.fastest.sentence])
-    return Table([], rows)
+    if result.get("harmonic"):  # The JSON of earlier releases has none of these keys.
+        rows.append(["Is the harmonic integrator faster?", result.harmonic.sentence])
+    if result.get("advised_run"):
+        rows.append(["What should I run?", _advice(result.advised_run)])
+    command = result.get("next_command")
+    return Table([], rows, ("This is the next command:", command) if command else ())
 
 
 def tune_tables(result: Result) -> list[Table]:

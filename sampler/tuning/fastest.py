@@ -10,7 +10,8 @@ from sampler.settings.settings import Settings
 from sampler.tuning.adaptation import Adaptation
 from sampler.tuning.measurement import Measured, measure
 
-_FACTORS = 1.0, 1.35, 1.8  # On the tuned N_MD. They turn 70% accepted into about 83% and 91%.
+# On the tuned N_MD. They turn 70% accepted into about 83% and 91%.
+N_MD_FACTORS = 1.0, 1.35, 1.8
 _CLEAR_GAIN = 1.1  # Less is within the error of τ_int.
 
 
@@ -33,7 +34,9 @@ def fastest_n_md(
     settings: Settings, trials: Adaptation, workers: Workers, report: Reporter
 ) -> Result:
     """By the slowest observable and the modelled cost, so that a seed fixes the choice."""
-    numbers = sorted({min(math.ceil(settings.n_md * each), int(N_MD.high)) for each in _FACTORS})
+    numbers = sorted(
+        {min(math.ceil(settings.n_md * each), int(N_MD.high)) for each in N_MD_FACTORS}
+    )
     rows: dict[int, Result] = {}
     costs: dict[int, float] = {}
 

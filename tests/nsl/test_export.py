@@ -13,6 +13,10 @@ from click.testing import CliRunner
 
 import sampler
 from app.cli.main import ergoscope
+from sampler.nsl.findings import RadialFindings
+from sampler.result import plain
+from sampler.saving.run_file import format_run_file
+from sampler.settings.resolution import resolve
 from scripts.serving import ROOT
 from tests.nsl.stand_in import run_nsl
 from tests.reference import DenseHubbard
@@ -174,11 +178,51 @@ def test_a_killed_job_is_checked_and_goes_on_as_the_docs_say(tmp_path, monkeypat
 
 def test_tuning_sets_the_length_and_leaves_its_warnings():
     result = sampler.export(tune=True, **PAIR)
-    evidence = sampler.tune(**PAIR).decision.evidence
-    tau = next(row.slowest_tau_int for row in evidence if row["update"] == "radial")
-    assert yaml.safe_load(result.text)["HMC"]["Nconf"] == pytest.approx(200 * tau, rel=0.06)
+    tuned = sampler.tune(**PAIR)
+    asked = tuned.decision.radial.advised_steps * tuned.settings.chains
+    assert yaml.safe_load(result.text)["HMC"]["Nconf"] == asked
+    assert "did not mix" not in result.text
     assert "which NSL lacks" in comments(result.text)
-    assert sampler.export(tune=True, steps=77, **PAIR).settings.steps == 77
+    short = sampler.export(tune=True, steps=77, **PAIR)
+    assert short.settings.steps == 77
+    assert "This export has only 77." in comments(short.text)
+
+
+def tuned_file(folder, findings):
+    path = folder / "tuned.toml"
+    path.write_text(format_run_file(resolve(PAIR | {"steps": 3000}), radial=findings), "utf-8")
+    return path
+
+
+@pytest.mark.parametrize("mixed", [True, False])
+@pytest.mark.parametrize("asked, written", [(46_000, 46_000), (500, 3000), (None, 3000)])
+def test_a_tuned_file_gives_its_length_and_its_warning(tmp_path, mixed, asked, written):
+    result = sampler.export(tuned_file(tmp_path, RadialFindings(mixed, asked)))
+    assert yaml.safe_load(result.text)["HMC"]["Nconf"] == written
+    assert ("did not mix" in comments(result.text)) is not mixed
+    assert ("did not mix" in " ".join(result.notes)) is not mixed
+    assert "tuned with another" not in comments(result.text)
+
+
+@pytest.mark.parametrize(
+    "enough, advised, iterations",
+    [(True, 900, 3600), (None, 46_000, 184_000), (False, None, 25_600)],
+)
+def test_one_chain_gets_the_iterations_of_all(enough, advised, iterations):
+    radial = {"enough": enough, "advised_steps": advised}
+    decision = {"radial": radial, "evidence": [{"update": "radial", "steps": 6400}]}
+    tuned = plain({"decision": decision, "settings": {"chains": 4}})
+    assert RadialFindings.of(tuned) == (bool(enough), iterations)
+
+
+def test_flags_beside_a_tuned_file_win_with_a_warning(tmp_path):
+    path = tuned_file(tmp_path, RadialFindings(True, 46_000))
+    short = sampler.export(path, steps=100, u=3)
+    assert short.settings.steps == 100
+    assert "This export has only 100." in comments(short.text)
+    assert "tuned with another u" in comments(short.text)
+    shared = sampler.export(path, steps=23_000, starts=2, out=tmp_path / "nsl.yml")
+    assert "This export has only" not in " ".join(shared.notes)
 
 
 @pytest.mark.long

@@ -11,7 +11,7 @@ from app.page.jobs.jobs import _tuned
 from app.plots.studies import study_html
 from sampler import tables
 from sampler.settings.resolution import resolve
-from sampler.tuning.comparison import _held_against_the_updates
+from sampler.tuning.comparison import held_against_the_updates
 from sampler.tuning.measurement import Measured
 from sampler.verdict.assessment import assess
 from sampler.verdict.facts import Facts
@@ -95,7 +95,7 @@ def test_an_update_that_mixes_exposes_a_sector_that_few_probes_miss():
         assert (plain.verdict, winding.verdict) == ("too-short", "mixing")
         sign = winding.assessment.named("det_sign")[0]
         sign.mean, sign.error = 0.88, winding_error
-        held = _held_against_the_updates(plain, [plain, winding])
+        held = held_against_the_updates(plain, [plain, winding])
         return held.verdict, held.assessment.findings()["probes"]["off"]
 
     assert held_against_winding(crossings=0, winding_error=0.02) == ("trapped", ["det_sign"])
