@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 import sampler
 from benchmarks.timing import print_heads, print_row
@@ -31,7 +32,7 @@ SYSTEMS = [
     )
 ]
 RANGES = [[4, 6, 8, 12, 16], [8, 12, 16], [8, *SLICES], SLICES, [24, 32, 48, 64, 96]]
-NOISES = [3e-3, 1e-4]  # The error of each point.
+ERRORS = [3e-3, 5e-4, 1e-4]  # Of each point.
 
 PLANS: list[tuple[dict[str, Any], list[int], dict[str, float]]] = [
     (RING, SLICES, {"double_occupancy": 3e-4}),
@@ -51,14 +52,12 @@ def _exact_means(n_t: int, **system: Any) -> dict[str, float]:
     return resolve(system | {"n_t": n_t, "physics": True}).extra_numbers[0].exact_means()
 
 
-def exact_points(
-    system: dict[str, Any], slices: Sequence[int], error: float, rng: np.random.Generator | None
-) -> list[Result]:
-    """Points of a scan whose means are the exact ones, with Gaussian noise if there is an `rng`."""
+def exact_points(system: dict[str, Any], slices: Sequence[int], error: float) -> list[Result]:
+    """Points of a scan whose means are the exact ones."""
     points = []
     for n_t in slices:
         observables = {
-            name: {"mean": rng.normal(mean, error) if rng else mean, "error": error, "tau_int": 2}
+            name: {"mean": mean, "error": error, "tau_int": 2}
             for name, mean in _exact_means(n_t, **system).items()
         }
         settings = {"n_t": n_t, "steps": 10_000, "warmup": 100, "chains": 4, "n_md": 6}
@@ -73,25 +72,27 @@ def _pulls(results: Sequence[Result], name: str) -> np.ndarray:
     return np.array([(entry.mean - entry.exact) / entry.error for entry in entries])
 
 
+def coverage(entry: Result) -> float:
+    """The chance to lie within two errors, from a fit to exact means. The fit is linear in them."""
+    bias = entry.mean - entry.exact
+    low, high = (np.array([-2, 2]) * entry.error - bias) / entry.statistical_error
+    return float(ndtr(high) - ndtr(low))
+
+
 def exact() -> None:
-    """A case is a system, an observable and a noise. Each has its own seeds."""
-    rng = np.random.default_rng(0)
-    print_heads(["N_t", "Cases", "Too coarse", "Refused", "Within two errors", "In the worst case"])
+    """A case is a system, an observable and an error of the points."""
+    heads = ["N_t", "Cases", "Too coarse", "Refused", "Within two errors", "In the worst case"]
+    print_heads([*heads, "Cases under 90%"])
     for slices in RANGES:
-        shares, refused, too_coarse = [], [], 0
-        for system, noise in itertools.product(SYSTEMS, NOISES):
-            base = resolve(system | PHYSICS)
-            if not extrapolate(exact_points(system, slices, noise, None), base).total_energy.n_t:
-                too_coarse += len(SYMBOLS)
-                continue
-            scans = (exact_points(system, slices, noise, rng) for _ in range(SEEDS))
-            results = [extrapolate(points, base) for points in scans]
-            for name in SYMBOLS:
-                pulls = _pulls(results, name)
-                refused.append(1 - len(pulls) / SEEDS)
-                shares.append(np.mean(np.abs(pulls) < 2))
-        figures = (f"{share:.1%}" for share in (np.mean(refused), np.mean(shares), min(shares)))
-        print_row(", ".join(map(str, slices)), len(shares) + too_coarse, too_coarse, *figures)
+        entries = []
+        for system, error in itertools.product(SYSTEMS, ERRORS):
+            points = exact_points(system, slices, error)
+            entries += extrapolate(points, resolve(system | PHYSICS)).values()
+        too_coarse = sum(not entry.n_t for entry in entries)
+        shares = np.array([coverage(entry) for entry in entries if entry.mean is not None])
+        counts = len(entries), too_coarse, len(entries) - too_coarse - len(shares)
+        figures = f"{shares.mean():.1%}", f"{shares.min():.1%}", (shares < 0.9).sum()
+        print_row(", ".join(map(str, slices)), *counts, *figures)
 
 
 def chains() -> None:
