@@ -11,6 +11,7 @@ from typing import Any
 
 from sampler.errors import InputError
 from sampler.result import Result, plain
+from sampler.rounding import counted
 from sampler.schema.table import STEPS
 from sampler.settings.resolution import usual_settings
 from sampler.settings.settings import Settings
@@ -79,7 +80,7 @@ class Stopping:
     def _gives_up(self, look: Result) -> bool:
         if look.needed_steps or is_reached(look, self.wanted):
             return False
-        return look.verdict in (STUCK, MIXING) or look.steps >= self._patience
+        return look.verdict == STUCK or look.steps >= self._patience
 
     @property
     def is_over(self) -> bool:
@@ -108,7 +109,7 @@ class Stopping:
         return min(rounded_up(max(steps, _LEAST_GROWTH * last.steps)), self.settings.steps)
 
     def _why_it_stopped(self, last: Result, summary: Result) -> str:
-        length = f"{last.steps:,} iterations of each chain"
+        length = f"{counted(last.steps, 'iterations')} of each chain"
         if is_reached(last, self.wanted):
             return f"That took {length}."
         if self._gives_up(last):

@@ -11,6 +11,8 @@ from sampler.verdict.rule import MIXING, TOO_SHORT
 Findings = Mapping[str, Any]
 Wanted = Mapping[str, float]
 
+_OUT_OF_REACH = 1e15  # Draws. At a million each second, they take thirty years.
+
 
 def rounded_up(count: float) -> int:
     """To two digits, since an error is not known any better."""
@@ -45,7 +47,7 @@ def more_needed(result: Findings, wanted: Wanted, length: int) -> int | None:
         if entry["error"] is None and result["verdict"] == TOO_SHORT and not entry["lacks"]:
             continue  # It may yet get one.
         more = max(more, length * (excess * excess - 1))  # An error falls like 1/√N.
-    return rounded_up(more) if math.isfinite(more) else None
+    return rounded_up(more) if more < _OUT_OF_REACH else None
 
 
 def _error_in_words(result: Findings, wanted: Wanted, name: str) -> str:

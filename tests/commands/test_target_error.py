@@ -127,6 +127,7 @@ def test_interruptions_do_not_move_the_stop(tmp_path, reached):
     assert finer.draws.posterior.sizes["draw"] == finer.settings.steps > reached.settings.steps
 
 
+@pytest.mark.long
 def test_draws_in_memory_need_no_limit(reached):
     result = sampler.run(target_error=WANTED, draws=True)
     assert result.draws.posterior.sizes["draw"] == reached.settings.steps
@@ -181,6 +182,12 @@ def test_the_draws_that_check_asks_for_reach_the_target():
     assert short.more_draws == pytest.approx(18_000, rel=0.3)  # 2 × 20,000 give 0.005.
     enough = sampler.check({"x": draws[:, : 2 * short.more_draws]}, target_error="x=0.005")
     assert (enough.target_error.reached, enough.target_error.more_draws) == (True, 0)
+
+
+def test_a_target_out_of_reach_is_called_so():
+    draws = np.random.default_rng(0).normal(size=1000)
+    assert sampler.check({"x": draws}, target_error="x=1e-100").target_error.more_draws is None
+    assert "gave up" in sampler.run(target_error="l1_norm=1e-100").target_error.sentence
 
 
 def test_stored_chains_must_mix_too():
