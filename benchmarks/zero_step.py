@@ -20,9 +20,9 @@ from sampler.result import Result, plain
 from sampler.settings.resolution import resolve
 from sampler.tuning.extrapolation import extrapolate
 
-RING = {"lattice": "ring:6", "u": 3, "beta": 4}
+RING: dict[str, Any] = {"lattice": "ring:6", "u": 3, "beta": 4}
 SLICES = [12, 16, 24, 32, 48]
-PHYSICS = {"update": "winding", "physics": True}
+PHYSICS: dict[str, Any] = {"update": "winding", "physics": True}
 SEEDS = 100
 
 SYSTEMS = [
@@ -84,7 +84,7 @@ def exact() -> None:
     heads = ["N_t", "Cases", "Too coarse", "Refused", "Within two errors", "In the worst case"]
     print_heads([*heads, "Cases under 90%"])
     for slices in RANGES:
-        entries = []
+        entries: list[Result] = []
         for system, error in itertools.product(SYSTEMS, ERRORS):
             points = exact_points(system, slices, error)
             entries += extrapolate(points, resolve(system | PHYSICS)).values()
@@ -96,7 +96,7 @@ def exact() -> None:
 
 
 def chains() -> None:
-    short = {"steps": 1500, "warmup": 200, "n_md": 6}
+    short: dict[str, Any] = {"steps": 1500, "warmup": 200, "n_md": 6}
     results = [
         sampler.scan(**RING, **PHYSICS, **short, vary={"n_t": SLICES}, seed=seed).extrapolated
         for seed in range(SEEDS)
@@ -122,8 +122,8 @@ def plans() -> None:
         if not points:
             print_row(*system.values(), trial.plan.sentence)
             continue
-        lists = {key: [point[key] for point in points] for key in ("n_t", "steps", "n_md")}
-        planned = lists.pop("n_t")
+        lists: dict[str, Any] = {key: [point[key] for point in points] for key in ("steps", "n_md")}
+        planned = [point.n_t for point in points]
         began = time.process_time()
         real = sampler.scan(**given, **lists, vary={"n_t": planned}, seed=SEEDS + seed)
         seconds = time.process_time() - began
