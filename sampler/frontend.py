@@ -2,7 +2,7 @@
 
 from sampler.arrays import Array
 from sampler.commands.common import with_one_width
-from sampler.commands.export import tuning_warnings, write_for_nsl
+from sampler.commands.export import length_for_nsl, tuning_warnings, write_for_nsl
 from sampler.commands.scaling import MOST_SIZES, following_the_size, size_of
 from sampler.errors import InputError, quote, unknown
 from sampler.exact.plane import PlaneDensity
@@ -37,6 +37,11 @@ from sampler.saving.run_file import format_run_file, parse_run_file
 from sampler.saving.saved_draws import saved_bytes
 from sampler.settings.resolution import all_observables, resolve
 from sampler.settings.settings import Settings
+from sampler.settings.target_errors import parse_target_errors
+from sampler.settings.varying import label_of, parse_vary
+from sampler.tuning.extrapolation import extrapolate, extrapolated_names
+from sampler.tuning.stopping import measuring
+from sampler.tuning.usual_values import doublings_around, usual_slices
 from sampler.verdict.comparison import CLEAR_GAP
 from sampler.verdict.quantities import ROUNDING
 from sampler.version import FORMAT_VERSION, __version__

@@ -3,6 +3,7 @@
 The scans of σ_R take a few minutes. They are kept in build/, and a second call reuses them.
 """
 
+import json
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,7 +12,7 @@ import numpy as np
 import sampler
 from app.page.learn.lessons import BUILT_IN
 from app.plots.style import INK, MUTED, POINTS, SIDES
-from sampler.frontend import named_lattice
+from sampler.frontend import FORMAT_VERSION, named_lattice
 from scripts.serving import ROOT
 
 _SCANS = ROOT / "build" / "lessons"
@@ -99,7 +100,21 @@ def best_width() -> Any:
     return figure
 
 
+def hubbard_map() -> str:
+    """Only what the map shows of a scan. It has one time slice, as its lesson has."""
+    vary = {"u": [1, 2, 4, 8, 16], "beta": [0.25, 0.5, 1, 2, 4]}
+    result = sampler.scan(model="two-site", n_t=1, vary=vary, seed=3)
+    keys = "at", "plain_hmc", "simplest_update"
+    points = [{key: point[key] for key in keys} for point in result.points]
+    kept = {key: result[key] for key in ("vary", "settings", "symbols")}
+    return (
+        json.dumps({"format_version": FORMAT_VERSION, **kept, "points": points}, ensure_ascii=False)
+        + "\n"
+    )
+
+
 def main() -> None:
+    (BUILT_IN / "hubbard-map.json").write_text(hubbard_map(), "utf-8")
     with plt.rc_context(_STYLE):
         for draw in (two_sites, slices, naphthalene, best_width):
             path = BUILT_IN / f"{draw.__name__.replace('_', '-')}.svg"

@@ -5,9 +5,10 @@ from typing import Any
 
 import holoviews as hv
 
+from app.plots.grids import map_plot
 from app.plots.rendering import RENDERING, literal
 from app.plots.results import observable_row, result_rows
-from app.plots.studies import observable_of, scaling_plots, scan_plots, scans_of_widths
+from app.plots.studies import grid_rows, observable_of, scaling_plots, scan_plots, scans_of_widths
 from app.plots.updates import update_plots
 from sampler.frontend import InputError, Result, kind_of, plain, unknown
 from sampler.schema.table import FIELDS
@@ -30,6 +31,8 @@ def _of_chains(result: Result, names: Sequence[str]) -> _Titled:
 
 
 def _of_study(result: Result) -> _Titled:
+    if result.get("vary"):
+        return [("", plot) for row in grid_rows(result) for plot in row.plots.values()]
     observable = observable_of(result)
     if kind_of(result) == "scan":
         return list(zip((observable, ""), scan_plots(result), strict=True))
@@ -63,4 +66,6 @@ def layout(given: Mapping[str, Any], names: Sequence[str]) -> Any:
             raise InputError("observables can be chosen only in the result of run or check")
         if kind == "tune":
             return _arranged([("", plot) for plot in update_plots(result)], columns=2, height=260)
+        if result.get("is_map"):
+            return _arranged([("", map_plot(result))], columns=1, height=480)
         return _arranged(_of_study(result), columns=2, height=340)

@@ -23,9 +23,12 @@ figure > div {{ height: 320px }}
 figcaption {{ flex: 1; color: {MUTED}; font-size: 0.9em }}
 table {{ display: block; margin: 1em 0; overflow-x: auto; border-collapse: collapse }}
 th, td {{ padding: 2px 1.5em 2px 0; border-bottom: 1px solid {RULE}; text-align: left }}
+.map-grid {{ min-height: calc(var(--rows) * 5.6em) }}
 .verdict {{ font-size: 1.1em }} {VERDICT_STYLE}
 """
-_BOKEH_INTERNALS = Path(__file__).parents[1] / "web" / "plots" / "bokeh_internals.js"
+_WEB = Path(__file__).parents[1] / "web"
+_BOKEH_INTERNALS = _WEB / "plots" / "bokeh_internals.js"
+_MAP_STYLE = _WEB / "jobs" / "safety_map.css"
 _EMBED = """
 for (const section of document.querySelectorAll("section")) {
   const plots = readDocument(section.lastChild.text)
@@ -51,7 +54,7 @@ def whole_html(title: str, body: str) -> str:
 {_GENERATOR} {__version__}"><meta name="format_version" content="{FORMAT_VERSION}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{html.escape(title)}</title>
-<style>{_STYLE}</style>
+<style>{_STYLE}{_MAP_STYLE.read_text("utf-8")}</style>
 {tagged("h1", title)}{body}
 <script>{bokeh}</script>
 <script type="module">{_BOKEH_INTERNALS.read_text("utf-8")}{_EMBED}</script></html>

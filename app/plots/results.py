@@ -6,7 +6,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import BasicTickFormatter, LinearAxis
+from bokeh.models import LinearAxis
 
 from app.plots.offline import plots_html, whole_html
 from app.plots.rendering import (
@@ -19,7 +19,8 @@ from app.plots.rendering import (
     measured,
     to_bokeh,
 )
-from app.plots.style import INK, MUTED, POINTS, PROBES, plain_ticks
+from app.plots.style import INK, MUTED, POINTS, PROBES, SERIES, plain_ticks, precise_ticks
+from app.plots.target_error import target_row
 from sampler.frontend import Array, Result, kind_of
 from sampler.tables import Table, describe, symbol_of, worst_observables
 from sampler.tables.formatting import number
@@ -31,7 +32,6 @@ _MOST_DRAWS = 3000
 _MOST_LANDINGS = 600
 _ROOM_BELOW = 0.06  # Of the values' span.
 _ROOM_FOR_A_LEGEND = 0.25
-_CHAINS = (DATA, POINTS, "#009e73", "#cc2f8a", "#56b4e9", "#8a6d00")
 
 
 def _overlay(layers: list[Any], x_label: str, y_label: str, **options: Any) -> Any:
@@ -65,10 +65,10 @@ def histories(result: Result, name: str) -> Any:
         unread = cut - seen  # A warm-up that was given is not even read.
         points = np.column_stack([curve.x + unread, curve.y])
         curves.append(np.vstack([points, [np.nan, np.nan]]))  # The gap parts it from the next.
-    named = 1 < len(curves) <= len(_CHAINS)
+    named = 1 < len(curves) <= len(SERIES)
     layers = []
-    for first, colour in enumerate(_CHAINS[: len(curves)]):
-        same_colour = slice(first, None, len(_CHAINS))
+    for first, colour in enumerate(SERIES[: len(curves)]):
+        same_colour = slice(first, None, len(SERIES))
         line = hv.Curve(np.vstack(curves[same_colour]), label=str(first + 1) if named else "")
         layers.append(line.opts(color=colour, line_width=1.2, alpha=0.85))
         if cut := max(left_out[same_colour]):
@@ -172,6 +172,19 @@ def observable_row(result: Result, name: str) -> Row:
     return Row(symbol_of(result, name), drawn)
 
 
+def _target_rows(result: Result) -> list[Row]:
+    """Only a run has looked at its error on the way. A check has no `history`."""
+    target = result.get("target_error")
+    if not (target and target.get("history")):
+        return []
+    return [
+        target_row(
+            target.history, name, symbol_of(result, name), wanted, result.observables[name].exact
+        )
+        for name, wanted in target.wanted.items()
+    ]
+
+
 def result_rows(result: Result) -> list[Row]:
     rows = []
     names = worst_observables(result, result.views.observables, MOST_OBSERVABLES)
@@ -201,17 +214,14 @@ def result_rows(result: Result) -> list[Row]:
         first = f" among the first {among}" if among < count else ""
         title = f"Of {count:,} series, the {len(names)} worst{first} are plotted"
         rows.insert(0, Row(title, {}))
-    return rows
+    return _target_rows(result) + rows
 
 
 def _drawn(element: Any) -> Any:
     plot = to_bokeh(element)
     plain_ticks(plot)
-    for box in plot.legend:
-        box.spacing = 10
-    for axis in plot.select(LinearAxis):  # Any data can come, so all digits may matter.
-        axis.formatter = BasicTickFormatter(power_limit_high=7, power_limit_low=-4)
-        axis.ticker.desired_num_ticks = 4
+    for axis in plot.select(LinearAxis):  # Any data can come.
+        precise_ticks(axis)
     return plot
 
 

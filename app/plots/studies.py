@@ -6,8 +6,10 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from app.plots.grids import grid_row, leading_observable, limit_rows
 from app.plots.offline import plots_html, whole_html
-from app.plots.rendering import DATA, FIT, RENDERING, Row, draw_rows, measured
+from app.plots.rendering import DATA, FIT, RENDERING, Row, axis_label, draw_rows, measured
+from app.plots.safety_map import map_html
 from app.plots.style import INK, MUTED, POINTS, SIDES, plain_ticks, round_tick_below
 from sampler import tables
 from sampler.frontend import Result, kind_of
@@ -16,11 +18,15 @@ from sampler.tables.continuum import sampler_name
 from sampler.tables.formatting import method_in
 from sampler.tables.markup import table_html, tagged
 
-_AXIS_LABELS = {"σ_R": "σʀ", "τ_int": "τᵢₙₜ", "σ_min": "σₘᵢₙ", "τ_min": "τₘᵢₙ", "N_t": "Nₜ"}
 _RATES = (
     ("hmc_acceptance", "{method} accepted", DATA),
     ("radial_acceptance", "update accepted", FIT),
     ("crossing_rate", "crossings per component", SIDES[0]),
+)
+_SERVED_PAGE = "http://127.0.0.1:5006/app"  # Where `ergoscope serve` puts it.
+_HOW_CELLS_OPEN = (
+    "A cell opens in the page of ergoscope serve, which must be running on this machine. "
+    "For a model of your own, serve that model."
 )
 _ROOM_UNDER_A_TICK = 1.15  # A factor, which leaves room for the mark of a point at that tick.
 _ROOM_FOR_A_LEGEND = 0.55  # Below the rates, as a share of their span on the log scale.
@@ -46,7 +52,7 @@ def _overlay(
 ) -> Any:
     options = {"logx": True, "logy": True, "show_grid": True, "shared_axes": False} | options
     overlay = hv.Overlay(layers or [hv.Curve([(1, np.nan)])])
-    x_label, y_label = (_AXIS_LABELS.get(label, label) for label in (x_label, y_label))
+    x_label, y_label = axis_label(x_label), axis_label(y_label)
     options["legend_opts"] = {"location": legend}
     options["hooks"] = [lambda plot, _: plain_ticks(plot.state, y_ticks)]
     return overlay.opts(xlabel=x_label, ylabel=y_label, responsive=True, title="", **options)
@@ -158,7 +164,7 @@ def _freezing_plot(result: Result) -> Any:
                 marks.opts(marker="triangle", size=11, line_color=colour, fill_color="white")
             )
         values += [row[1] for row in (*rows, *bounds)]
-    y_label = f"{_AXIS_LABELS['τ_int']} of {observable_of(result)}"
+    y_label = f"{axis_label('τ_int')} of {observable_of(result)}"
     return _over_the_coupling(result, layers, y_label, "top_left", _span(values, 3))
 
 
@@ -211,7 +217,28 @@ def _section(title: str, result: Result, shown: list[tables.Table]) -> str:
     return head + "".join(map(table_html, shown))
 
 
+def grid_rows(result: Result) -> list[Row]:
+    """Those of a scan with `vary`."""
+    if result.get("extrapolated"):
+        return [*limit_rows(result, leading_observable(result)), grid_row(result)]
+    if list(result.vary) == ["sigma_r"] and result.settings.observable:
+        return [study_row(result)]
+    return [grid_row(result)]
+
+
+def _grid_html(result: Result) -> str:
+    if result.is_map:
+        title = tagged("h2", f"Where is plain {method_in(result)} safe?")
+        picture = title + map_html(result, _SERVED_PAGE) + tagged("p", _HOW_CELLS_OPEN)
+    else:
+        with RENDERING:
+            picture = "".join(plots_html(*row) for row in draw_rows(grid_rows(result)))
+    return picture + "".join(map(table_html, tables.scan_tables(result)))
+
+
 def study_html(result: Result) -> str:
+    if result.get("vary"):
+        return whole_html(tables.describe(result.settings), _grid_html(result))
     observable = f"τ_int of {observable_of(result)}"
     if kind_of(result) == "scaling":
         size = FIELDS[result.size_name].label

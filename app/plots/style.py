@@ -6,13 +6,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from bokeh.document import Document
-from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis, NoOverlap
+from bokeh.models import (
+    BasicTickFormatter,
+    CustomJSTicker,
+    CustomJSTickFormatter,
+    LogAxis,
+    NoOverlap,
+)
 
 INK, MUTED, RULE = "#1c2430", "#566173", "#e3e7ee"
 POINTS = "#e8680c"
 SIDES = ("#7b3294", "#00825f")
 MOVES = ("#6b7280", POINTS, "#00356b")  # Stayed, by HMC, by the other update.
 SECTORS = (POINTS, "#00356b", "#009e73", "#cc2f8a")
+SERIES = ("#00356b", POINTS, "#009e73", "#cc2f8a", "#56b4e9", "#8a6d00")  # Such as chains.
 PROBES = "#b0208f"
 FAILED = "#b3001b"
 VERDICT_COLOURS = {
@@ -105,6 +112,12 @@ def plain_ticks(plot: Any, y_ticks: Sequence[float] = ()) -> None:
             for grid in plot.grid:
                 if grid.dimension == dimension:
                     grid.update(ticker=ticker)
+
+
+def precise_ticks(axis: Any) -> None:
+    """For a linear axis on which all digits may matter."""
+    axis.formatter = BasicTickFormatter(power_limit_high=7, power_limit_low=-4)
+    axis.ticker.desired_num_ticks = 4
 
 
 def as_document(plots: list[Any]) -> str:

@@ -16,6 +16,7 @@ import { createLattice, createLatticeMenu } from "./sidebar/lattice.js"
 import { createLessonFrame } from "./frame/lesson.js"
 import { createLessons } from "./learn/learn.js"
 import { listenToKeys } from "./frame/keys.js"
+import { listenToMaps } from "./jobs/safety_map.js"
 import { LiveView } from "./explore/live.js"
 import { Notices } from "./frame/notices.js"
 import { overReload, Steps } from "./frame/history.js"
@@ -84,6 +85,7 @@ export function render({ model, el }, markup) {
     createResults(page, connection, served),
     installMathFont,
   ]
+  listenToMaps(page, connection)
   const showSaveMenu = createSaveMenu(live, connection, served)
   const tabs = all(page, "[data-tab]")
   for (const tab of tabs) tab.onclick = () => connection.send("set", { tab: tab.dataset.tab ?? "" })

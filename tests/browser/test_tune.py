@@ -110,4 +110,4 @@ def test_a_step_that_the_next_model_lacks_gives_way(visit):
     tab.get_by_label("Model", exact=True).select_option("rotor")
     expect(scan).to_be_hidden()
     expect(tab.locator("[data-job=tune]")).to_be_visible()
-    expect(tab.locator(".steps button:visible")).to_have_count(3)
+    expect(tab.locator(".steps button:visible")).to_have_count(4)

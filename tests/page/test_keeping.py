@@ -234,7 +234,7 @@ def test_a_run_file_fills_the_boxes_and_empties_those_that_it_leaves_open(open_t
     tab.finish(*QUICK_RUN)
     tab.ask(upload("run", "steps = 777\nsigma_r = [0.1, 0.2]"))
     for each in (tab, reload(tab)):
-        assert each.shown["boxes"]["run"] == {"steps": "777", "chains": ""}
+        assert each.shown["boxes"]["run"] == {"steps": "777", "chains": "", "target_error": ""}
         assert each.shown["boxes"]["scan"] == {"sigma_r": "0.1, 0.2", "steps": "777"}
         assert each.shown["bench"]["usual"] == {"steps": "777", "chains": "4"}
 

@@ -9,6 +9,9 @@ from typing import TypedDict
 from sampler.tables.table import Table
 
 Boxes = dict[str, dict[str, str | bool]]  # For each kind of job, what its form holds.
+# For each kind of job and each of its menus: the values, their labels, and what the box beside
+# the menu stands for while it is empty.
+Choices = dict[str, dict[str, list[tuple[str, str, str]]]]
 
 
 class CheckView(TypedDict):
@@ -60,6 +63,7 @@ class BenchView(TypedDict):
     marks: dict[str, str]  # For each result: why it belongs to other settings, if it does.
     handing: dict[str, str]  # For the forms that hand settings over: which ones.
     usual: dict[str, str]  # What an empty box for the run's length stands for.
+    choices: Choices
 
 
 class KeptView(TypedDict):
@@ -79,6 +83,8 @@ class JobView(TypedDict, total=False):
     files: list[str]
     unfinished: list[str]  # The files of a later job that was cut short.
     rows: Sequence[tuple[str, list[str], str]]  # Title, captions and Bokeh document.
+    map: str  # HTML, in which all text is escaped.
+    command: str  # For a shell.
     checks: list[CheckView]
     updates: Table
     folds: list[Fold]

@@ -1,10 +1,19 @@
 """A result's answer in a few sentences, which the tabs Tune and Check put above all else."""
 
 from app.page.connection.job_messages import Answer
-from sampler.frontend import Result
+from sampler.frontend import Result, counted
 from sampler.schema.table import FIELDS
 from sampler.tables import Table, symbol_of
-from sampler.tables.formatting import VERDICT_TITLES, method_in, number, update_title, with_error
+from sampler.tables.formatting import (
+    VERDICT_TITLES,
+    is_misleading,
+    method_in,
+    number,
+    update_title,
+    with_error,
+    with_error_and_power,
+)
+from sampler.tables.grid import missed_in_words, place_in_words
 
 # An answer has the colour of a verdict, or none.
 _GOOD, _DOUBTFUL, _BAD, _NEUTRAL = "mixing", "too-short", "trapped", ""
@@ -23,9 +32,27 @@ def _observable(result: Result) -> str:
     return symbol_of(result, result.settings.observable)
 
 
+def _of_target(result: Result, target: Result) -> Answer:
+    sentence = target.sentence
+    for name in target.wanted:
+        sentence = sentence.replace(f" of {name} ", f" of {symbol_of(result, name)} ")
+    if not target.reached:
+        colour = _BAD if is_misleading(result.verdict) else _DOUBTFUL
+        return _answer("Is the result ready?", sentence, colour=colour)
+    means = [
+        f"⟨{symbol_of(result, name)}⟩ = {with_error_and_power(entry.mean, entry.error)}"
+        for name, entry in result.observables.items()
+        if name in target.wanted
+    ]
+    return _answer(", ".join(means), sentence, colour=_GOOD)
+
+
 def of_chains(result: Result) -> list[Answer]:
     title = VERDICT_TITLES[result.verdict]
-    return [_answer(title, result.reason, " ".join(result.advice), colour=result.verdict)]
+    found = [_answer(title, result.reason, " ".join(result.advice), colour=result.verdict)]
+    if target := result.get("target_error"):
+        found.insert(0, _of_target(result, target))
+    return found
 
 
 def of_tuning(result: Result, questions: Table) -> list[Answer]:
@@ -97,3 +124,32 @@ def of_starts(result: Result) -> list[Answer]:
     return [
         _answer(title, "The zip file holds a YAML file and an HDF5 file for each chain of NSL.")
     ]
+
+
+def of_map(result: Result) -> list[Answer]:
+    method, cells = method_in(result), result.points
+    safe = sum(cell.plain_hmc.safe is True for cell in cells)
+    title = f"Plain {method} is safe in {safe or 'none'} of {len(cells)} cells"
+    sentences = []
+    missing = [cell for cell in cells if cell.plain_hmc.missed_weight and not cell.plain_hmc.safe]
+    if missing:
+        worst = max(missing, key=lambda cell: cell.plain_hmc.missed_weight)
+        missed = missed_in_words(worst.plain_hmc)
+        sentences.append(f"At {place_in_words(worst)} it misses {missed} of the weight, or more.")
+    if undecided := sum(not cell.is_decided for cell in cells):
+        sentences.append(f"Raise the seconds for a cell to decide the {undecided} left open.")
+    return [_answer(title, " ".join(sentences))]
+
+
+def of_limit(result: Result, observable: str) -> list[Answer]:
+    fit, symbol = result.extrapolated[observable], symbol_of(result, observable)
+    if fit.mean is None:
+        return [_answer(f"{symbol} has no result at Δ = 0", fit.note, colour=_DOUBTFUL)]
+    sentence = f"The fit has χ² = {fit.chi2:.1f} for {counted(fit.dof, 'degrees')} of freedom."
+    if fit.exact is not None:
+        sentence += f" The exact value is {number(fit.exact, 6)}."
+    found = [_answer(f"{symbol} = {with_error(fit.mean, fit.error)} at Δ = 0", sentence)]
+    if plan := result.plan:
+        colour = _NEUTRAL if plan.points else _DOUBTFUL
+        found.append(_answer("What will it cost?", plan.sentence, colour=colour))
+    return found

@@ -52,6 +52,7 @@ class CheckJob(Job):
             "ignore": str(options.get("ignore", "")),
             "weights": str(options.get("weights", "")).strip() or None,
             "sectors": str(options.get("sectors", "")).strip() or None,
+            "target_error": str(options.get("target_error", "")).strip() or None,
             "correlators": bool(options.get("correlators")),
             "physics": bool(options.get("physics")),
             "lattice": lattice,

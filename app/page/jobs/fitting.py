@@ -1,5 +1,6 @@
 """Whether a result is still one of the settings that the page shows."""
 
+from collections.abc import Collection
 from typing import Any
 
 from sampler.frontend import Settings, following_the_size
@@ -13,6 +14,8 @@ _BEARING = {
     "tune": _OF_TRAJECTORIES,
     "scan": (*_OF_TRAJECTORIES, "n_md", "update", "n_radial", "observable"),
     "scaling": ("integrator", "force", "n_hmc", "update", "n_radial", "observable"),
+    "map": ("integrator", "n_hmc", "observable"),
+    "limit": ("integrator", "force", "n_hmc"),
     "run": _OF_CHAINS,
     "export": _OF_CHAINS,
 }
@@ -32,13 +35,13 @@ def _spelt_out(values: dict[str, Any], names: list[str]) -> str:
     return ", ".join(f"{FIELDS[name].label} = {text(values[name])}" for name in given)
 
 
-def difference(kind: str, then: Settings, now: Settings) -> str:
+def difference(kind: str, then: Settings, now: Settings, varied: Collection[str] = ()) -> str:
     """A sentence on what has changed since a job began, or "" if nothing that bears on it."""
     if _model_name(then) != _model_name(now):
         return f"It is for {_model_name(then)}, and the page shows {_model_name(now)}."
     if then.target.lattice != now.target.lattice:
         return "It is for another lattice of the same name."
-    names = [*then.target.settings, *_BEARING[kind]]
+    names = [name for name in (*then.target.settings, *_BEARING[kind]) if name not in varied]
     if kind == "scaling":
         names = [name for name in names if name not in following_the_size(then.target)]
     if not then.uses_n_md:  # Tuning then sets T, as it otherwise sets N_MD.

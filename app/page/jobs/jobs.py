@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import shlex
 import tempfile
 import threading
 import time
@@ -21,6 +22,7 @@ from app.page.jobs.complaints import (
     reworded,
 )
 from app.page.jobs.countdown import Countdown
+from app.page.jobs.questions import target_error
 from app.page.settings.setup import Setup
 from sampler import tables
 from sampler.frontend import (
@@ -28,6 +30,7 @@ from sampler.frontend import (
     InputError,
     Result,
     following_the_size,
+    measuring,
     resolve,
     saved_bytes,
     size_of,
@@ -43,6 +46,7 @@ from sampler.schema.table import (
     RADIAL_ACCEPTANCE,
     SIGMA_R,
     STARTS,
+    STEPS,
     names_with,
 )
 from sampler.tables.formatting import update_title
@@ -51,6 +55,11 @@ MAX_JOB_SECONDS = 900
 MAX_DOWNLOAD_BYTES = 50 * 2**20
 MAX_STARTS = 32
 USUAL_STARTS = 8
+_SECONDS_BETWEEN_DRAWINGS = 1.0
+_FOR_A_LONGER_RUN = (
+    f"The page stops a run at {MAX_DOWNLOAD_BYTES // 2**20} MiB of draws. For a longer one, "
+    "download the run file, and run this command on your own machine."
+)
 _START_BYTES_PER_COMPONENT = 32  # A start holds two fields of complex numbers.
 
 
@@ -127,6 +136,30 @@ def _check_box(name: str, value: Any, setup: Setup) -> None:
         setup.changed({field.name: field.parse_list(value, MOST_SIZES)[-1]})
 
 
+def _end_of_run(setup: Setup, options: Mapping[str, Any]) -> dict[str, Any]:
+    """With a target error and no length, a run may go on for as long as its draws fit."""
+    wanted = target_error("run", setup, options)
+    settings = measuring(setup.settings, wanted)
+    has_fields = bool(options.get("fields"))
+    if wanted and not str(options.get("steps", "")).strip():
+        draws = MAX_DOWNLOAD_BYTES // saved_bytes(settings.but(steps=settings.thin), has_fields)
+        settings = settings.but(steps=min(max(draws, 1) * settings.thin, int(STEPS.high)))
+    if saved_bytes(settings, has_fields) > MAX_DOWNLOAD_BYTES:
+        raise Complaint(
+            f"the page hands over at most {MAX_DOWNLOAD_BYTES // 2**20} MiB of draws; "
+            "run fewer iterations, or download the run file and run it on your own machine",
+            "run",
+            "steps",
+        )
+    return {"target_error": wanted, "steps": settings.steps} if wanted else {}
+
+
+def _outgrows_the_page(result: Result, options: Mapping[str, Any]) -> bool:
+    """Whether a run needs more draws for its target error than the page hands over."""
+    needed = result.get("target_error", {}).get("needed_steps")
+    return bool(needed) and not str(options.get("steps", "")).strip()
+
+
 def _arguments(kind: str, setup: Setup, options: Mapping[str, Any]) -> dict[str, Any]:
     own: dict[str, Any] = {}
     for name in _KINDS[kind].options:
@@ -142,13 +175,8 @@ def _arguments(kind: str, setup: Setup, options: Mapping[str, Any]) -> dict[str,
         with complaining_at(kind, "starts"):
             own["starts"] = _starts(setup, own.get("starts", USUAL_STARTS))
     sized = with_length(kind, setup, own)
-    if kind == "run" and saved_bytes(sized.settings, bool(own.get("fields"))) > MAX_DOWNLOAD_BYTES:
-        raise Complaint(
-            f"the page hands over at most {MAX_DOWNLOAD_BYTES // 2**20} MiB of draws; "
-            "run fewer iterations, or download the run file and run it on your own machine",
-            kind,
-            "steps",
-        )
+    if kind == "run":
+        own |= _end_of_run(sized, options)
     dropped = _chosen_by_the_job(kind, setup)
     kept = {name: value for name, value in setup.library_values.items() if name not in dropped}
     return kept | own
@@ -194,6 +222,8 @@ class Job:
         self.kind = kind
         self.setup = setup
         self.options = options  # What its form held.
+        self.arguments = arguments
+        self.varied = set(arguments.get("vary", ()))  # Settings that the page is free to change.
         self.result: Result | None = None  # Only that of a job which recommends settings.
         self.size = 0  # The bytes of its files and its view, once it has ended.
         self.files: dict[str, bytes] = {}
@@ -234,6 +264,15 @@ class Job:
             stage += f": {'at least' if self.kind == 'scaling' else 'about'} {left} left"
         self.progress = {"stage": stage, "fraction": round(event.fraction, 3)}
 
+    def _call(
+        self, command: Callable[..., Result], out: Path | None, arguments: dict[str, Any]
+    ) -> Result:
+        try:
+            return command(out=out, progress=self._report, **arguments)
+        finally:  # A cancelled scan still has its finished points.
+            if out and out.exists():
+                self.files[out.name] = out.read_bytes()
+
     def _work(self, arguments: dict[str, Any]) -> None:
         raise NotImplementedError
 
@@ -266,9 +305,23 @@ class Job:
 
 class _TuningJob(Job):
     _points_shown: Sequence[Result] = ()
+    _next_drawing = 0.0
+
+    def _show_looks(self, looks: list[Result]) -> None:
+        """Those of a run at its target error. The first come too quickly to draw each."""
+        if looks == self._points_shown or time.monotonic() < self._next_drawing:
+            return
+        from app.page.jobs import reports
+
+        self._points_shown = looks
+        wanted = self.arguments["target_error"]
+        self.view = reports.of_run_so_far(looks, self.setup.settings, wanted)
+        self._next_drawing = time.monotonic() + _SECONDS_BETWEEN_DRAWINGS
 
     def _report(self, event: Result) -> None:
         super()._report(event)
+        if event.get("history"):
+            self._show_looks(list(event.history))
         points = list(event.get("points", ()))
         if points and points != self._points_shown:
             from app.page.jobs import (
@@ -284,11 +337,7 @@ class _TuningJob(Job):
         with tempfile.TemporaryDirectory(prefix="ergoscope-") as folder:
             kind = _KINDS[self.kind]
             out = Path(folder) / kind.output if kind.output else None
-            try:
-                result = kind.command(out=out, progress=self._report, **arguments)
-            finally:  # A cancelled scan still has its finished points.
-                if out and out.exists():
-                    self.files[out.name] = out.read_bytes()
+            result = self._call(kind.command, out, arguments)
             if self.kind == "export":
                 self.files = {"nsl-starts.zip": _zipped(Path(folder))}
         self._finish(result)
@@ -298,6 +347,11 @@ class _TuningJob(Job):
         from app.plots.studies import study_html
 
         view = reports.BY_KIND[self.kind](reworded(result))
+        if self.kind == "run" and _outgrows_the_page(result, self.options):
+            view["notes"].insert(0, _FOR_A_LONGER_RUN)
+            ((name, error),) = result.target_error.wanted.items()
+            words = ["ergoscope", "run", "ergoscope.toml", "--target-error", f"{name}={error:g}"]
+            view["command"] = shlex.join(words)
         if self.kind in ("scan", "scaling"):
             self.files[f"{self.kind}.html"] = study_html(result).encode()
         if self.kind in ("tune", "scan"):

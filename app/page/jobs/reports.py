@@ -11,6 +11,7 @@ from app.page.jobs import answers
 from app.plots.rendering import RENDERING, DrawnRow, Row, draw_rows
 from app.plots.results import SECTORS_TITLE, draw_result
 from app.plots.studies import study_row
+from app.plots.target_error import target_row
 from app.plots.updates import updates_row
 from sampler import tables
 from sampler.frontend import Result, Settings, all_observables
@@ -34,7 +35,9 @@ def _drawn(make_row: Callable[[Result], Row], result: Result) -> list[DrawnRow]:
 
 
 def _worst_first(result: Result, rows: Sequence[DrawnRow]) -> list[DrawnRow]:
-    """The sectors lead if the chains are trapped, and else the observable that did worst."""
+    """A target error leads, then the sectors of trapped chains, and else the worst observable."""
+    if result.get("target_error", {}).get("history"):
+        return list(rows)
     worst = tables.worst_observables(result, result.views.observables, 1)
     names = filter(None, [result.settings.get("sectors"), *worst])
     titles = [tables.symbol_of(result, name) for name in names]
@@ -48,6 +51,8 @@ def _worst_first(result: Result, rows: Sequence[DrawnRow]) -> list[DrawnRow]:
 def _of_chains(
     result: Result, about: list[Table], judged: list[Table], rows: Sequence[DrawnRow]
 ) -> JobView:
+    if result.get("target_error"):  # Its table comes last, and the answer says the same.
+        judged = judged[:-1]
     *measured, checks = judged
     notes = _notes(*about, checks)
     if is_misleading(result.verdict):
@@ -74,6 +79,14 @@ def of_run(result: Result) -> JobView:
     view = _of_chains(result, [rates], judged, draw_result(result))
     view["folds"].append({"title": "The energy error", "tables": [energy]})
     return view
+
+
+def of_run_so_far(looks: list[Result], settings: Settings, wanted: dict[str, float]) -> JobView:
+    """A run on its way to a target error."""
+    symbols = all_observables(settings.target)
+    with RENDERING:
+        rows = [target_row(looks, name, symbols[name], error) for name, error in wanted.items()]
+        return {"about": tables.describe(Result(settings.to_dict())), "rows": draw_rows(rows)}
 
 
 def of_tuning(result: Result) -> JobView:

@@ -8,8 +8,10 @@ from app.page.connection.job_messages import BenchView, Boxes
 from app.page.jobs.checking import CheckJob
 from app.page.jobs.complaints import complaining_at
 from app.page.jobs.fitting import difference
+from app.page.jobs.grid_jobs import GRID_JOBS
 from app.page.jobs.handing import describe_handing, for_ergoscope, for_nsl
 from app.page.jobs.jobs import Job, start_job, with_length
+from app.page.jobs.questions import form_choices
 from app.page.jobs.slots import Slot
 from app.page.jobs.uploads import Uploads
 from app.page.settings.setup import Setup
@@ -63,6 +65,8 @@ class Workbench:
                 raise InputError("another job is still running; wait for it, or cancel it")
             if kind == "check":
                 job: Job = CheckJob(setup, options, self.uploads.complete())
+            elif kind in GRID_JOBS:
+                job = GRID_JOBS[kind](setup, options)
             elif kind == "export":
                 setup, warnings, _ = for_nsl(setup, self._tuning)
                 job = start_job(kind, setup, options, warnings)
@@ -82,7 +86,7 @@ class Workbench:
             # A file's length is that of a scan only if it lists widths.
             "scan": {"sigma_r": ", ".join(map(str, widths)), "steps": steps if widths else ""},
             "export": {"steps": steps},
-            "run": {"steps": steps, "chains": chains},
+            "run": {"steps": steps, "chains": chains, "target_error": ""},
         }
         self._fill(boxes)
         return boxes
@@ -117,7 +121,7 @@ class Workbench:
         if job.kind == "export":
             with contextlib.suppress(InputError):
                 setup = for_nsl(setup, self._tuning).setup
-        changed = difference(job.kind, job.setup.settings, setup.settings)
+        changed = difference(job.kind, job.setup.settings, setup.settings, job.varied)
         return changed and f"This result belongs to other settings. {changed}"
 
     def describe(self, setup: Setup) -> BenchView:
@@ -130,6 +134,7 @@ class Workbench:
                 "marks": {job.kind: self._mark(job, setup) for job in shown},
                 "handing": describe_handing(setup, self._tuning),
                 "usual": {"steps": str(settings.steps), "chains": str(settings.chains)},
+                "choices": form_choices(settings),
             }
             self._described = sources, view
         return self._described[1]

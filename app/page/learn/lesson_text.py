@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -9,7 +10,8 @@ from urllib.parse import unquote
 
 from app.page.learn.glossary import glossary
 from app.page.markup import render_markdown
-from sampler.frontend import InputError, note, read_file, unknown
+from app.plots.safety_map import map_html
+from sampler.frontend import InputError, note, plain, read_file, unknown
 
 _FIGURE_TYPES = {".svg": "svg+xml", ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg"}
 # A figure fits if it is about 290 px wide. A dark page turns the lightness of an SVG or PNG over.
@@ -38,6 +40,19 @@ def _figure_address(name: str, folder: Path) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
+def _map(name: str, folder: Path) -> str:
+    """From what `scan --json` printed for it."""
+    if Path(name).name != name:
+        raise InputError(f"the map {name!r} must lie in the lesson's folder")
+    content, _ = read_file(folder / name)
+    try:
+        return map_html(plain(json.loads(content)))
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(
+            f"{name!r} holds no map; save what scan --json prints with two --vary and no --update"
+        ) from None
+
+
 def render_text(
     markdown: str, experiment_names: list[str], lesson_names: Collection[str], folder: Path | None
 ) -> str:
@@ -58,5 +73,10 @@ def render_text(
         assert folder
         return f'<img src="{_figure_address(unquote(html.unescape(image[1])), folder)}"'
 
+    def drawn(image: re.Match[str]) -> str:
+        assert folder
+        return _map(unquote(html.unescape(image[1])), folder)
+
+    text = re.sub(r'<p><img src="([^"]*\.json)" alt="[^"]*"></p>', drawn, text)
     text = re.sub('<a href="#run:([^"]*)"', by_place, text)
     return re.sub('<img src="([^"]*)"', embedded, text)

@@ -24,8 +24,9 @@ from app.page.settings.options import AXES, PACES, PAGE_FIELDS
 from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER
 from app.page.settings.wording import differences, spelt_out
-from app.page.sidebar.links import fits_a_link, write_query
+from app.page.sidebar.links import write_query
 from app.page.sidebar.presets import PRESETS
+from app.queries import fits_a_link
 from sampler.frontend import SITES, Curves, Settings, all_observables, is_named
 from sampler.schema.catalogue import MODELS
 from sampler.schema.kinds import Choice, Number

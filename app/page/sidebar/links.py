@@ -1,72 +1,31 @@
 """The URL's query: every setting, so that a link reproduces what is on the screen."""
 
-import zlib
 from collections.abc import Sequence
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qsl
 
 from app.page.settings.options import PAGE_DEFAULTS
 from app.page.settings.setup import Setup, with_model_named
 from app.page.sidebar.presets import PRESETS
+from app.queries import as_query, spelt_out, which_model
 from sampler.frontend import (
     InputError,
     Lattice,
-    Target,
     is_lattice_name,
-    is_named,
     lattice_from_table,
     named_lattice,
     unknown,
 )
-from sampler.schema.catalogue import MODELS
 from sampler.schema.table import PLAIN_HMC
 
-_MAX_BONDS_TEXT = 6000  # Servers refuse much longer URLs.
 _MAX_KEYS = 100
 _SPELT_OUT = ("update", "integrator", "n_md", "sigma_r", "observable", "seed")
 _NOT_OURS = ("bokeh_", "utm_", "fbclid", "gclid", "theme")  # Other programs add these to a link.
 
 
-def _bonds_text(lattice: Lattice) -> str:
-    return ",".join(
-        f"{first}:{second}" + (f":{strength!r}" if strength != 1 else "")
-        for first, second, strength in lattice.bonds
-    )
-
-
-def fits_a_link(lattice: Lattice) -> bool:
-    return is_named(lattice) or len(_bonds_text(lattice)) <= _MAX_BONDS_TEXT
-
-
-def _spelt_out(lattice: Lattice) -> dict[str, str]:
-    """Bonds that do not fit leave a checksum, by which an upload that was kept is known again."""
-    bonds = _bonds_text(lattice)
-    if not fits_a_link(lattice):
-        bonds = f"omitted-{zlib.crc32(bonds.encode()):08x}"
-    return {"name": lattice.name, "sites": str(lattice.n_sites), "bonds": bonds}
-
-
-def _which_model(target: Target) -> dict[str, Any]:
-    if target.name in MODELS:
-        return {"model": target.name}
-    lattice = target.lattice
-    if lattice is None:  # The server's own model, on which the page opens anyway.
-        return {}
-    if is_named(lattice):
-        return {"lattice": lattice.name}
-    return _spelt_out(lattice)
-
-
-def _as_text(value: Any) -> str:
-    """With true for True, and 2 for 2.0."""
-    if isinstance(value, str):
-        return value
-    return str(value).lower().removesuffix(".0")
-
-
 def write_query(setup: Setup) -> str:
     target = setup.settings.target
-    values = _which_model(target) | dict(target.settings)
+    values = which_model(target.name, target.lattice) | dict(target.settings)
     resolved = setup.settings.to_dict()
     if setup.given.get("update") == PLAIN_HMC:
         resolved |= {"update": PLAIN_HMC, "n_radial": setup.given.get("n_radial")}
@@ -76,7 +35,7 @@ def write_query(setup: Setup) -> str:
             values[name] = value
     if "lesson" in values:  # A lesson's link opens the Learn tab, unless it names another.
         values["tab"] = setup.page["tab"]
-    return urlencode({name: _as_text(value) for name, value in values.items()}, safe=":,")
+    return as_query(values)
 
 
 def _read_name(name: str) -> Lattice:
@@ -88,7 +47,7 @@ def _read_name(name: str) -> Lattice:
 def _read_lattice(values: dict[str, str], uploaded: Sequence[Lattice]) -> Lattice:
     name, sites, bonds = (values.pop(key, None) for key in ("name", "sites", "bonds"))
     for lattice in uploaded:
-        if _spelt_out(lattice) == {"name": name, "sites": sites, "bonds": bonds}:
+        if spelt_out(lattice) == {"name": name, "sites": sites, "bonds": bonds}:
             return lattice
     if bonds and bonds.startswith("omitted"):
         raise InputError("the lattice was too large for a link; upload its file again")

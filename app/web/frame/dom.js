@@ -89,3 +89,14 @@ export function setText(node, text) {
   shownTexts.set(node, text)
   node.replaceChildren(...typeset(text))
 }
+
+/** A classroom's plain HTTP has no `navigator.clipboard`. @param {HTMLInputElement} box */
+export async function copyText(box) {
+  try {
+    await navigator.clipboard.writeText(box.value)
+    return true
+  } catch {
+    box.select()
+    return document.execCommand("copy")
+  }
+}

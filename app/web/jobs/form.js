@@ -3,6 +3,7 @@
 import { all, element, one, setText } from "../frame/dom.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { Reply } from "../connection/messages.d.ts" */
+/** @import { BenchView } from "./messages.d.ts" */
 
 export class JobForm {
   #complaint = element("p", { className: "error", role: "alert", hidden: true })
@@ -11,6 +12,8 @@ export class JobForm {
   #box = ""
   #query = ""
   #wasBusy = false
+  /** @type {BenchView | undefined} */
+  #bench
 
   /** @param {HTMLElement} job @param {string} kind @param {Connection} connection */
   constructor(job, kind, connection) {
@@ -18,10 +21,15 @@ export class JobForm {
     this.connection = connection
     this.node = one(job, "form")
     this.boxes = all(this.node, "input[name]", HTMLInputElement)
+    this.menus = all(this.node, "select[name]", HTMLSelectElement)
     this.#complaint.id = `complaint-${kind}`
     one(this.node, ".fields").after(this.#complaint, this.#handing)
     this.node.addEventListener("input", ({ target }) => {
-      if (!this.#box || target === this.box(this.#box)) this.#complain("")
+      const isMenu = target instanceof HTMLSelectElement
+      if (!this.#box || isMenu || target === this.box(this.#box)) this.#complain("")
+      const values = isMenu && this.box(`${target.name}_values`)
+      if (values) values.value = "" // They were those of another setting.
+      this.#showUsual()
     })
     this.node.addEventListener("click", (event) => {
       if (!(event.target instanceof Element && event.target.closest("button"))) return
@@ -47,6 +55,7 @@ export class JobForm {
       box.name,
       box.type === "checkbox" ? box.checked : box.value,
     ])
+    for (const menu of this.menus) values.push([menu.name, menu.value])
     this.#complain("")
     this.connection.send("job", this.kind, { ...Object.fromEntries(values), ...more })
   }
@@ -57,7 +66,7 @@ export class JobForm {
     this.#box = name
     this.#complaint.hidden = !text
     setText(this.#complaint, text)
-    for (const box of this.boxes) {
+    for (const box of [...this.boxes, ...this.menus]) {
       box.ariaInvalid = box.name === name ? "true" : null
       if (box.name === name) box.setAttribute("aria-describedby", this.#complaint.id)
       else box.removeAttribute("aria-describedby")
@@ -71,7 +80,38 @@ export class JobForm {
       if (typeof value === "boolean") box.checked = value
       else if (value !== undefined) box.value = value
     }
+    for (const menu of this.menus) {
+      const option = [...menu.options].find(({ value }) => value === values[menu.name])
+      if (option) option.selected = true
+    }
     this.#complain("")
+  }
+
+  /** A menu starts afresh when the model offers other choices. @param {BenchView} bench */
+  #showChoices(bench) {
+    for (const menu of this.menus) {
+      const choices = bench.choices[this.kind]?.[menu.name] ?? []
+      const shown = [...menu.options].map(({ value }) => value)
+      if (`${shown}` === `${choices.map(([value]) => value)}`) continue
+      menu.replaceChildren(...choices.map(([value, label]) => element("option", { value }, label)))
+      const values = this.box(`${menu.name}_values`)
+      if (values) values.value = ""
+    }
+  }
+
+  /** What each empty box stands for. */
+  #showUsual() {
+    const bench = this.#bench
+    if (!bench) return
+    for (const menu of this.menus) {
+      const values = this.box(`${menu.name}_values`)
+      const chosen = bench.choices[this.kind]?.[menu.name][menu.selectedIndex]
+      if (values) values.placeholder = chosen?.[2] ?? ""
+    }
+    if (!(this.kind in bench.handing)) return
+    for (const box of this.boxes) box.placeholder = bench.usual[box.name] ?? box.placeholder
+    const steps = this.box("steps")
+    if (steps && this.box("target_error")?.value.trim()) steps.placeholder = "as needed"
   }
 
   /** A refusal without a box is caused by the settings, the files or another job. @param {Reply} reply */
@@ -90,13 +130,13 @@ export class JobForm {
   show(reply) {
     const { boxes, bench, jobs, complaints = [] } = reply
     this.#dropOutdated(reply)
-    if (boxes?.[this.kind]) this.#fill(boxes[this.kind])
     if (bench) {
+      this.#bench = bench
+      this.#showChoices(bench)
       setText(this.#handing, bench.handing[this.kind] ?? "")
-      if (this.kind in bench.handing) {
-        for (const box of this.boxes) box.placeholder = bench.usual[box.name] ?? box.placeholder
-      }
     }
+    if (boxes?.[this.kind]) this.#fill(boxes[this.kind])
+    if (bench || boxes) this.#showUsual()
     const view = jobs?.[this.kind]
     if (view && (view.error || !this.#isRefusal)) this.#complain(view.error ?? "", view.box)
     for (const { job, box, text } of complaints) {

@@ -43,6 +43,8 @@ export type PlotRow = [title: string, captions: string[], document: string]
 
 export type Boxes = Record<string, Record<string, string | boolean>>
 
+export type Choice = [value: string, label: string, usual: string]
+
 export interface ComplaintView {
   job: string
   box: string
@@ -53,6 +55,7 @@ export interface BenchView {
   marks: Record<string, string>
   handing: Record<string, string>
   usual: Record<string, string>
+  choices: Record<string, Record<string, Choice[]>>
 }
 
 export interface KeptView {
@@ -72,6 +75,8 @@ export interface JobView {
   files?: string[]
   unfinished?: string[]
   rows?: PlotRow[]
+  map?: string
+  command?: string
   checks?: CheckView[]
   updates?: Table
   folds?: Fold[]

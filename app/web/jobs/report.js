@@ -1,8 +1,9 @@
 // What a job shows under its form. The answer, the warnings and the first plots fill the screen;
 // the folded tables and any further plots follow below.
 
-import { all, element, one, setText, typeset } from "../frame/dom.js"
+import { all, copyText, element, one, setText, typeset } from "../frame/dom.js"
 import { embedPlots } from "../plots/embedding.js"
+import { showMap } from "./safety_map.js"
 import { checksFold, foldElement, paragraph, tableElement } from "./tables.js"
 /** @import { Connection } from "../connection/connection.js" */
 /** @import { Action, Reply } from "../connection/messages.d.ts" */
@@ -38,6 +39,16 @@ function figuresElement([title, captions]) {
   return element("div", { className: "card figures" }, heading, element("div", {}, ...figures))
 }
 
+/** @param {string} command */
+function commandElement(command) {
+  const box = element("input", { value: command, readOnly: true, ariaLabel: "Command" })
+  const button = element("button", {}, "Copy the command")
+  button.onclick = async () => {
+    button.textContent = (await copyText(box)) ? "Copied ✓" : "Copy it from the box"
+  }
+  return element("div", { className: "command" }, box, button)
+}
+
 /** @param {string} className @param {Node[]} children @returns {HTMLElement[]} None if it is empty. */
 function box(className, children) {
   return children.length ? [element("div", { className }, ...children)] : []
@@ -61,6 +72,7 @@ export class Report {
   #outcome = element("div", { className: "card outcome" })
   #source = element("div", { className: "source" }) // The settings, and the files.
   #firstPlots = element("div", { className: "first-plots" })
+  #map = element("div", { className: "map-host" })
   #folds = element("div", { className: "card folds" })
   #morePlots = element("div", { className: "more-plots" })
 
@@ -89,7 +101,7 @@ export class Report {
     const { message, unfinished = [], answers = [], notes = [], applies, rows = [] } = view
     const stays = answers.length ? " The result before it stays." : ""
     this.#applyButtons = new Map()
-    this.guide.hidden = rows.length > 0
+    this.guide.hidden = rows.length > 0 || Boolean(view.map)
     this.#outcome.replaceChildren(
       ...box("actions", [
         ...(message ? [paragraph(message + stays, "message")] : []),
@@ -99,10 +111,12 @@ export class Report {
       ]),
       ...box("answers", answers.map(answerElement)),
       ...box("notes", notes.map((note) => paragraph(note))),
+      ...(view.command ? [commandElement(view.command)] : []),
       ...box("actions", applies ? this.#offer(applies) : []),
     )
     this.#showFolds(view)
     if (`${rows}` !== `${this.#rows}`) this.#showPlots(rows)
+    this.#showMap(view.map ?? "")
     this.#showSource(view)
     this.#allowApplying()
   }
@@ -173,6 +187,15 @@ export class Report {
     }
     for (const fold of shown) fold.open = opened.includes(one(fold, "summary").textContent)
     this.#folds.replaceChildren(...shown)
+  }
+
+  /** It takes the place of the first plots. @param {string} html */
+  #showMap(html) {
+    showMap(this.#map, html)
+    if (!html) return this.#map.parentElement?.remove()
+    if (this.#firstPlots.contains(this.#map)) return
+    const heading = element("div", { className: "headline" }, element("h2", {}, "The map"))
+    this.#firstPlots.append(element("div", { className: "card figures" }, heading, this.#map))
   }
 
   /** @param {PlotRow[]} rows */

@@ -74,8 +74,13 @@ export function createTuneTab(page, connection) {
     const kinds = Object.keys(reply.boxes ?? {}).filter((kind) => kind !== "check")
     const lastUsed = steps.find((step) => step.kind === kinds.at(-1))
     if (lastUsed) open(lastUsed)
-    if (reply.setup) {
-      suitTheModel(tab, reply.setup)
+    if (reply.setup) suitTheModel(tab, reply.setup)
+    if (reply.bench) {
+      for (const kind of ["map", "limit"]) {
+        one(tab, `.steps [value=${kind}]`).hidden = !(kind in reply.bench.choices)
+      }
+    }
+    if (reply.setup || reply.bench) {
       // A job keeps its step under any model, and so its Cancel button and its result.
       for (const step of steps) if (used.has(step.kind)) step.opener.hidden = false
       if (steps.some((step) => step.opener.hidden && !step.job.hidden)) open(steps[0])

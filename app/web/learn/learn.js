@@ -49,6 +49,12 @@ export function createLessons(page, connection) {
   /** @param {number} number */
   const run = (number) => shown && connection.send("experiment", shown.name, number)
 
+  /** @param {string} kind */
+  function openJob(kind) {
+    connection.send("set", { tab: "tune" })
+    all(page, ".steps button", HTMLButtonElement).find(({ value }) => value === kind)?.click()
+  }
+
   menu.onchange = () => open(menu.value)
   previous.onclick = () => open(lessons[menu.selectedIndex - 1].name)
   next.onclick = () => open(lessons[menu.selectedIndex + 1].name)
@@ -63,10 +69,11 @@ export function createLessons(page, connection) {
   }
   prose.addEventListener("click", (event) => {
     const link = event.target instanceof Element ? event.target.closest("a") : null
-    const [, kind, target] = link?.getAttribute("href")?.match(/^#(run|lesson):(.*)/) ?? []
+    const [, kind, target] = link?.getAttribute("href")?.match(/^#(run|lesson|job):(.*)/) ?? []
     if (!kind) return
     event.preventDefault()
     if (kind === "run") run(Number(target))
+    else if (kind === "job") openJob(target)
     else open(decodeURIComponent(target))
   })
 
@@ -130,6 +137,9 @@ export function createLessons(page, connection) {
     one(page, "#experiments").replaceChildren(...buttons)
     one(page, "#jacobian").hidden = !lesson.switches_jacobian
     prose.innerHTML = lesson.html // The server rendered and cleaned it.
+    // A map's cells open beside the lesson, and show the parts that its last experiment shows.
+    const place = { lesson: lesson.name, experiment: `${lesson.experiments.length}` }
+    prose.dataset.place = `${new URLSearchParams(place)}`
     prose.prepend(solution)
     const { prediction } = lesson
     if (prediction) {

@@ -1,6 +1,6 @@
 // The Save menu: pictures of the plots in sight, the correlators' numbers, and the link.
 
-import { element, one, typeset } from "../frame/dom.js"
+import { copyText, element, one, typeset } from "../frame/dom.js"
 import { offerFile } from "../connection/files.js"
 import { pictureFile } from "./pictures.js"
 import { picturesInSight } from "./slides.js"
@@ -12,17 +12,6 @@ import { picturesInSight } from "./slides.js"
 function fileName(name) {
   const words = name.split(/[.,]/)[0].normalize("NFKC").toLowerCase().match(/[\p{L}\p{N}]+/gu)
   return ["ergoscope", ...words ?? []].join("-")
-}
-
-/** A classroom's plain HTTP has no `navigator.clipboard`. @param {HTMLInputElement} box */
-async function copy(box) {
-  try {
-    await navigator.clipboard.writeText(box.value)
-    return true
-  } catch {
-    box.select()
-    return document.execCommand("copy")
-  }
 }
 
 /**
@@ -70,7 +59,11 @@ export function createSaveMenu(live, connection, served) {
     if (link.value !== location.href) link.value = location.href // Or it loses its selection.
     const names = picturesInSight(live).map(({ name }) => name.split(". ")[0])
     const hidesAnswers = live.hides("verdict") || live.hides("exact") // The CSV holds both.
-    const listing = [...names, hidesAnswers].join("\n")
+    const hasMap = live.view === "tune" && live.page.querySelector(".job:not([hidden]) .safety-map")
+    const instead = hasMap
+      ? "A finished map has its own Save as HTML."
+      : "There is no plot here yet."
+    const listing = [...names, hidesAnswers, instead].join("\n")
     if (listing === listed) return
     listed = listing
     const rows = names.map((name, index) =>
@@ -80,13 +73,13 @@ export function createSaveMenu(live, connection, served) {
       const CSV = () => connection.send("download", "correlators", "ergoscope-correlators.csv")
       rows.push(row("Their numbers", { CSV }))
     }
-    list.replaceChildren(...(rows.length ? rows : [row("There is no plot here yet.", {})]))
+    list.replaceChildren(...(rows.length ? rows : [row(instead, {})]))
   }
 
   one(menu, ".link").hidden = !served
   one(menu, ".link button").onclick = async () => {
     link.value = location.href
-    said.textContent = (await copy(link))
+    said.textContent = (await copyText(link))
       ? "The link is copied."
       : "The browser did not allow that. Copy the link from the box."
   }
