@@ -19,7 +19,7 @@ from sampler.frontend import (
     usual_slices,
 )
 from sampler.schema.kinds import Choice, Number, Role
-from sampler.schema.table import BUDGET, FIELDS, N_T, names_with
+from sampler.schema.table import BUDGET, FIELDS, N_T, STEPS, names_with
 
 MOST_VALUES = 12  # Of one setting. More cells would not fit a laptop's screen.
 # Each point of a grid chooses these for itself, whatever the live chains have.
@@ -149,6 +149,9 @@ def limit_arguments(setup: Setup, options: Mapping[str, Any]) -> dict[str, Any]:
     arguments.pop("observable", None)  # Each point follows its slowest.
     arguments["update"], _ = _chosen("limit", "update", setup, options)
     arguments |= {numbers.switch: True for numbers in numbers_of(setup.settings.target)}
+    if steps := _text(options, "steps"):
+        with complaining_at("limit", "steps"):
+            arguments["steps"] = STEPS.parse(steps)
     if wanted := target_error("limit", setup, options):
         arguments["target_error"] = wanted
     return arguments
