@@ -23,9 +23,6 @@ from sampler.settings.settings import Settings
 from sampler.version import __version__
 
 _YAML_SECTION = re.compile(r"^(HMC|Leapfrog|system|model|adjacency)[ \t]*:", re.M)
-# The settings in which the best ones may differ from a file's own.
-_BEST_NAMES = ("update", *names_with(Role.UPDATE), "integrator", "n_md", "steps", "warmup")
-_BEST_FIELDS = {name: FIELDS[name] for name in _BEST_NAMES}
 _RADIAL_FIELDS = {
     "mixed": Switch("mixed", "Mixed", "Whether the radial update mixed in tuning."),
     "iterations": count("iterations", "Iterations", "Of all chains together.", 1, int(STEPS.high)),
@@ -43,12 +40,18 @@ class RunFile:
     radial: RadialFindings | None = None
 
 
+def _best_fields() -> dict[str, Field]:
+    """The settings in which the best ones may differ from a file's own."""
+    names = "update", *names_with(Role.UPDATE), "integrator", "n_md", "steps", "warmup"
+    return {name: FIELDS[name] for name in names}
+
+
 def best_table(settings: Settings) -> dict[str, Any]:
     """What turns a tuned file's own settings into these."""
     values = settings.to_dict()
     if settings.jump is None:
         values |= dict.fromkeys(names_with(Role.UPDATE)) | {"update": PLAIN_HMC}
-    return {name: values[name] for name in _BEST_NAMES if values.get(name) is not None}
+    return {name: values[name] for name in _best_fields() if values.get(name) is not None}
 
 
 def format_run_file(
@@ -103,7 +106,7 @@ def _parse_toml(text: str) -> RunFile:
         raise InputError(f"bad TOML: {error}") from None
     by_hand = "format_version" not in table
     version = RUN_FILES.version_of(table.pop("format_version", FIRST_VERSION))
-    best = _take_table(table, "best", _BEST_FIELDS, required="update")
+    best = _take_table(table, "best", _best_fields(), required="update")
     radial = _take_table(table, "radial", _RADIAL_FIELDS, required="mixed")
     check_keys(table, setting_names())
     for name in table.keys() - {"model", "lattice", "sigma_r"}:  # Those can take other forms.

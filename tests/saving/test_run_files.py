@@ -60,7 +60,7 @@ def saved(tmp_path):
 def test_a_run_file_holds_everything(settings):
     resolved = resolve(settings)
     text = format_run_file(resolved)
-    assert "format_version = 2" in text
+    assert "format_version = 3" in text
     assert resolve(parse_run_file(text.encode("utf-16"), "run.toml")) == resolved
 
 
@@ -134,7 +134,7 @@ def test_toy_file_is_scanned(saved):
         ("sigma = 1", "did you mean 'sigma_r'"),
         ("n_md = -1", "run.txt: n_md must be"),
         ("n_md = ", "bad TOML"),
-        ("format_version = 3", "newer release"),
+        ("format_version = 4", "newer release"),
         (NSL.replace("mu: 0.", "mu: 1"), "mu = '1'"),
         (NSL.replace("mu: 0.", "offset: 1"), "offset = '1'"),
         (TOY.replace("N_MD", "NMD"), "did you mean 'N_MD'"),

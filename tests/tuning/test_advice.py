@@ -14,7 +14,8 @@ from app.cli.main import ergoscope
 from sampler.result import Result
 from sampler.settings.resolution import resolve
 from sampler.tuning.integrators import judge_harmonic
-from sampler.tuning.pilots import Pilot
+from sampler.tuning.pilots import Pilot, _advised_steps
+from sampler.verdict.rules.chains import LENGTH, SKEW
 
 RELEASED = Path(__file__).parents[1] / "release_6a101e4" / "tuned.toml"
 WEAK = {"lattice": "ring:4", "u": 0.5, "beta": 1, "n_t": 8}
@@ -84,16 +85,20 @@ def test_harmonic_is_advised_at_weak_coupling():
     assert (run["settings"]["integrator"], run["verdict"]) == ("harmonic", "mixing")
 
 
+@pytest.mark.parametrize("skew, advised", [(0.01, 3000), (0.1, 19_000)])
+def test_the_check_that_needs_most_sets_the_length(skew, advised):
+    """A tenth of the pilot has enough samples, but a skew of 0.1 needs 64% of it."""
+    checks = [LENGTH.check(1000, worth="", label="", why=""), SKEW.check(skew)]
+    measured = Result(assessment=Result(checks=checks), tallies=[Result(iterations=10_000)])
+    assert _advised_steps(measured) == advised
+
+
 @pytest.mark.long
-def test_the_advised_length_passes_the_skew_check():
-    """100 independent samples are too few here."""
-    tuned = sampler.tune(model="two-site", n_t=8, update="winding")
-    skews = []
-    for seed in range(1, 6):
-        run = sampler.run(**tuned.advised_run.settings | {"seed": seed})
-        skews += [check.value / check.limit for check in run.checks if check.name == "skew"]
-    assert len(skews) == 5
-    assert sum(skews) / len(skews) < 0.8
+def test_the_advised_length_mixes_where_100_samples_do_not():
+    tuned = sampler.tune(model="two-site", n_t=8)
+    radial = tuned.decision.radial
+    for steps, verdict in (radial.needed_steps, "too-short"), (radial.advised_steps, "mixing"):
+        assert sampler.run(**tuned.settings | {"seed": 1, "steps": steps}).verdict == verdict
 
 
 @pytest.mark.long
