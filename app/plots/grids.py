@@ -18,7 +18,8 @@ _MARGIN = 0.08  # Around the points, as a share of their span.
 _ROOM_FOR_A_LEGEND = 0.25
 _ROOM_FOR_LABELS = 1.3  # The plan's height, over its highest bar.
 _LETTERING = {"text_font": {"value": FONT}, "text_font_size": "13px", "text_color": INK}
-_FITS_IN_A_ROW = 3
+_FITS_IN_A_ROW = 2
+_FARTHEST_SHOWN = 2.5  # Times the largest fitted Δ². A point beyond would squeeze the fit.
 
 _Measured = tuple[float, float, float]  # x, y and the error of y.
 
@@ -119,10 +120,13 @@ def map_plot(result: Result) -> Any:
 
 
 def _fit_plot(entry: Result, symbol: str) -> Any:
+    fitted = [point.delta_squared for point in entry.data if point.used]
+    farthest = _FARTHEST_SHOWN * max(fitted, default=np.inf)
+    data = [point for point in entry.data if point.delta_squared <= farthest]
+    widest = max(point.delta_squared for point in data)
     layers, ends = [], []
     if entry.exact is not None:
         ends.append(entry.exact)
-        widest = max(point.delta_squared for point in entry.data)
         line = hv.Curve([(-widest, entry.exact), (2 * widest, entry.exact)], label="exact")
         layers.append(line.opts(color=INK, line_dash="dashed", line_width=1.5))
     if entry.curve:
@@ -130,7 +134,7 @@ def _fit_plot(entry: Result, symbol: str) -> Any:
         band = hv.Area((x, y - error, y + error), vdims=["y", "y1"])
         layers += [band.opts(color=FIT, alpha=0.2, line_alpha=0), hv.Curve((x, y)).opts(color=FIT)]
     for used, label, colour in ((True, "fitted", DATA), (False, "not fitted", MUTED)):
-        shown = [point for point in entry.data if point.used == used and point.mean is not None]
+        shown = [point for point in data if point.used == used and point.mean is not None]
         rows = [(point.delta_squared, point.mean, point.error or 0) for point in shown]
         layers += measured(rows, label, colour, hollow=not used, log=False)
         ends += _ends(rows)
@@ -138,7 +142,6 @@ def _fit_plot(entry: Result, symbol: str) -> Any:
         at_zero = [(0.0, entry.mean, entry.error)]
         layers += measured(at_zero, "Δ = 0", POINTS, log=False)
         ends += _ends(at_zero)
-    widest = max(point.delta_squared for point in entry.data)
     x_limits = -_MARGIN / 2 * widest, (1 + _MARGIN / 2) * widest
     return with_axes(layers, "Δ²", symbol, xlim=x_limits, ylim=_limits(ends))
 
@@ -177,8 +180,10 @@ def limit_rows(result: Result, first: str) -> list[Row]:
     plan = result.get("plan")
     if plan and plan.points:
         leading["The plan: the CPU time at each N_t, with its iterations"] = _plan_plot(plan)
-    others = [fit(name) for name in result.extrapolated if name != first]
+    others = [name for name in result.extrapolated if name != first]
     rows = [Row("Towards Δ = 0", leading)]
     for start in range(0, len(others), _FITS_IN_A_ROW):
-        rows.append(Row("The other observables", dict(others[start : start + _FITS_IN_A_ROW])))
+        names = others[start : start + _FITS_IN_A_ROW]
+        title = " and ".join(symbol_of(result, name) for name in names)
+        rows.append(Row(title, dict(map(fit, names))))
     return rows

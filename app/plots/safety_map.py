@@ -140,7 +140,8 @@ def _cell(result: Result, point: Result, borders: list[str], link: str) -> str:
     return (
         f'<a class="{classes}" href="{html.escape(link)}" title="{words}" aria-label="{words}"'
         f' style="background-color: {fill}; color: {ink}">{tagged("b", headline)}'
-        f"<span><i>bias </i>{html.escape(bias)}</span>{tagged('em', cure)}</a>"
+        f"<span><i>bias </i>{html.escape(bias).replace('±', '<wbr>±')}</span>"
+        f"{tagged('em', cure)}</a>"
     )
 
 

@@ -91,12 +91,18 @@ def of_run_so_far(looks: list[Result], settings: Settings, wanted: dict[str, flo
 
 def of_tuning(result: Result) -> JobView:
     settings, updates, questions = tables.tune_tables(result)
+    # The last rows may advise another integrator, which Apply leaves as it is.
+    first = len(questions.rows) - sum(bool(result.get(key)) for key in ("harmonic", "advised_run"))
+    advice = questions._replace(rows=questions.rows[first:])
     return {
-        "answers": answers.of_tuning(result, questions),
+        "answers": answers.of_tuning(result, questions._replace(rows=questions.rows[:first])),
         "notes": _notes(settings, updates),
         "rows": _drawn(updates_row, result),
         "updates": updates._replace(notes=()),
-        "folds": [_without_notes("The tuned settings, and their acceptance", settings)],
+        "folds": [
+            _without_notes("The tuned settings, and their acceptance", settings),
+            _without_notes("The fastest integrator, and how long to run", advice),
+        ],
     }
 
 
