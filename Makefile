@@ -55,6 +55,9 @@ verdict: .venv/.dev
 	$(BIN)/python -m benchmarks.verdict
 	$(BIN)/python -m benchmarks.traps
 	$(BIN)/python -m benchmarks.verdict_over_time
+	$(BIN)/python -m benchmarks.zero_step
+	$(BIN)/python -m benchmarks.stopping
+	$(BIN)/python -m benchmarks.advised_runs 3 4
 
 pictures: .venv/.dev
 	$(BIN)/python -m scripts.chromium

@@ -30,7 +30,7 @@ from sampler.nsl.export import as_comments, exportable_system, format_nsl
 from sampler.parallel.cores import CORES, available_cores
 from sampler.parallel.precompile import compile_default, compile_rest_in_background
 from sampler.result import Result, kind_of, plain
-from sampler.rounding import counted, significant
+from sampler.rounding import counted, duration, significant
 from sampler.saving.correlator_table import Measured, format_correlators
 from sampler.saving.migrations import FIRST_VERSION, LESSONS, has_figures_and_predictions
 from sampler.saving.run_file import format_run_file, parse_run_file

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from sampler.frontend import Result
+from sampler.frontend import Result, duration
 from sampler.tables import Table, describe
 from sampler.tables.formatting import VERDICT_TITLES, with_error_and_power
 from sampler.tables.table import how_it_was_read
@@ -29,13 +28,6 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
-def _duration(seconds: float) -> str:
-    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{math.ceil(seconds)} s"
-
-
 def _estimate_in_words(event: Result) -> str:
     """Empty unless the event is of a run that has one."""
     estimate = event.get("estimate")
@@ -46,7 +38,7 @@ def _estimate_in_words(event: Result) -> str:
         VERDICT_TITLES[estimate.verdict].lower(),
     ]
     if estimate.seconds_left:
-        parts.append(f"about {_duration(estimate.seconds_left)} left")
+        parts.append(f"about {duration(estimate.seconds_left)} left")
     return ", ".join(parts)
 
 
@@ -142,7 +134,8 @@ def show(result: Result, as_json: bool, tables: Callable[[Result], list[Table]])
             console.print(f"{row[0]}: {remark}")
         for note in table.notes:
             if not target or note != target.sentence:  # That one ends the output.
-                console.print(note, style="italic")
+                # A line break in a command would spoil it for pasting.
+                console.print(note, style="italic", soft_wrap=note.startswith("ergoscope "))
     if "verdict" in result:
         title, style = VERDICT_TITLES[result.verdict], _VERDICT_STYLES[result.verdict]
         console.print(f"\n{title}: {result.reason}", style=f"bold {style}")

@@ -46,8 +46,8 @@ def _row(measured: Measured) -> Result:
 
 def compare_updates(
     ensembles: Sequence[Ensemble], growth: int, workers: Workers, report: Reporter
-) -> list[Result]:
-    """A row for each ensemble, in their order. One of them is plain HMC."""
+) -> list[tuple[Measured, Result]]:
+    """A measurement and its row for each ensemble, in their order. One of them is plain HMC."""
     finished: list[Measured] = []
     measure(ensembles, growth, workers, report, finished.append)
     by_name = {measured.settings.update_name: measured for measured in finished}
@@ -56,7 +56,7 @@ def compare_updates(
     for measured in in_order:
         if measured.settings.jump is None:
             measured = held_against_the_updates(measured, in_order)
-        rows.append(_row(measured))
+        rows.append((measured, _row(measured)))
     return rows
 
 

@@ -1,11 +1,9 @@
 """The brief runs by which tuning judges settings, and the length of run that each suggests."""
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sampler.chain.summary import assess_chains
 from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
 from sampler.rounding import significant
@@ -96,12 +94,7 @@ def compare_pilots(
     ensembles: Sequence[Ensemble], growth: int, workers: Workers, report: Reporter
 ) -> list[Pilot]:
     """One for each ensemble, in their order. One of them is plain HMC."""
-    twins = list(map(copy.copy, ensembles))  # They share the checkpoints, and do not let them go.
-    pilots = []
-    for twin, row in zip(twins, compare_updates(ensembles, growth, workers, report), strict=True):
-        assessment = assess_chains(twin.settings, twin.tallies)
-        pilots.append(_pilot(Measured(twin.settings, twin.tallies, assessment, False), row))
-    return pilots
+    return [_pilot(*each) for each in compare_updates(ensembles, growth, workers, report)]
 
 
 def most_promising(pilots: Sequence[Pilot]) -> Pilot | None:

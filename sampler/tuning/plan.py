@@ -8,6 +8,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.result import Result, plain
+from sampler.rounding import duration
 from sampler.schema.table import STEPS
 from sampler.settings.settings import Settings
 from sampler.statistics.allocation import cheapest_lengths
@@ -21,7 +22,6 @@ _SAFE_SAMPLES = 1000
 _FEWEST_PLANNED = FEWEST_POINTS + 1  # So that a fit is left if one point comes out too short.
 _WITH_PROBES = 1.15  # A point's `cpu_seconds` lack those of its probes.
 _MOSTLY_SYSTEMATIC = 0.5  # Of the squared error. Finer slices then pay more than iterations.
-_UNITS = (("years", 365 * 86_400), ("days", 86_400), ("hours", 3600), ("minutes", 60))
 
 
 def _seconds_per_step(point: Result) -> float:
@@ -108,18 +108,11 @@ def _command(points: Sequence[Result], base: Settings, given: Mapping[str, Any])
     return command_line("scan", settings, flags)
 
 
-def _in_words(seconds: float) -> str:
-    for unit, size in _UNITS:
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{max(seconds, 2):.0f} seconds"
-
-
 def _sentence(best: _Plan, base: Settings, wanted: Mapping[str, float], has_command: bool) -> str:
     goals = " and ".join(f"{error:g} in {base.observables[name]}" for name, error in wanted.items())
     sentence = (
         f"A new scan reaches an error of {goals} at Δ = 0 in about "
-        f"{_in_words(best.seconds.sum())} of CPU time on this machine."
+        f"{duration(best.seconds.sum())} of CPU time on this machine."
     )
     dearest = best.limit(max(wanted, key=lambda name: best.limit(name).error / wanted[name]))
     if dearest.parts_of_error[1] ** 2 > _MOSTLY_SYSTEMATIC * dearest.error**2:

@@ -103,7 +103,7 @@ def test_a_killed_scan_keeps_its_points(tmp_path):
 
 
 def test_a_resumed_scan_still_lengthens_its_short_points(tmp_path, monkeypatch):
-    monkeypatch.setattr("sampler.tuning.study.usual_steps", lambda _: 100)
+    monkeypatch.setattr("sampler.tuning.widths.usual_steps", lambda _: 100)
     out = tmp_path / "scan.csv"
     whole = sampler.scan(sigma_r=[0.3, 0.5], out=out)
     out.write_text("\n".join(out.read_text().splitlines()[:2]))

@@ -7,7 +7,14 @@ from app.page.jobs.jobs import Job, in_words
 from app.page.settings.options import OF_TRAJECTORIES
 from app.page.settings.setup import Setup
 from sampler import tables
-from sampler.frontend import InputError, Result, Settings, exportable_system, tuning_warnings
+from sampler.frontend import (
+    InputError,
+    Result,
+    Settings,
+    exportable_system,
+    length_for_nsl,
+    tuning_warnings,
+)
 from sampler.tables.formatting import VERDICT_TITLES, is_misleading
 
 
@@ -75,6 +82,7 @@ def for_nsl(setup: Setup, tuning: Job | None) -> Handed:
     elif setup.settings.written_jump.name != "radial":
         setup = tuned.changed({"n_md": setup.settings.n_md})
     exportable_system(setup.settings)
+    setup = setup.changed({"steps": length_for_nsl(setup.settings, tuning.result)})
     warnings, values = tuning_warnings(tuning.result), _values(setup.settings)
     if _tuned_part(setup.settings) == _tuned_part(tuned.settings):
         return Handed(setup, warnings, f"NSL gets the tuned settings: {values}.")
