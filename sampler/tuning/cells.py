@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import NamedTuple
 
 from sampler.parallel.workers import Reporter, Workers
@@ -62,9 +63,9 @@ def measure_cells(
         while waiting or running:
             while waiting and len(running) < _cells_at_once(workers, waiting[0]):
                 work = _Work(waiting.pop(0), has_ended)
-                with_notes = contextvars.copy_context().run
-                task = measure, work.cell.settings, workers, work.report
-                running[threads.submit(with_notes, *task)] = work
+                task = partial(measure, work.cell.settings, workers, work.report)
+                with_the_callers_notes = partial(contextvars.copy_context().run, task)
+                running[threads.submit(with_the_callers_notes)] = work
             for future in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
                 on_point(Result(running.pop(future).cell.labels | future.result()))
             left = len(waiting) + sum(1 - work.fraction for work in running.values())
