@@ -29,6 +29,10 @@ class Weight(NamedTuple):
     def at_least(self) -> float:
         return self.mean - _CAUTION * self.error
 
+    @property
+    def at_most(self) -> float:
+        return self.mean + _CAUTION * self.error
+
 
 class Boxes:
     """One way to sort rows of draws: by their label, and by slices of some of their columns."""

@@ -8,13 +8,15 @@ from sampler.chain.iteration import CROSSINGS, FIRST_OBSERVABLE, PLANE_X, PLANE_
 from sampler.chain.summary import assess_chains
 from sampler.result import Result, plain
 from sampler.rounding import significant
-from sampler.settings.settings import Settings
 from sampler.statistics.unvisited import Boxes, Weight, unvisited_weight
 from sampler.tuning.measurement import Measured
 from sampler.verdict.bias import NEGLIGIBLE_WEIGHT
 from sampler.verdict.quantities import Quantity, slowest
 from sampler.verdict.rule import MIXING, TOO_SHORT
+from sampler.verdict.rules import chains as rules
 
+_TRIFLE = 0.001  # Of the weight. It changes the mean of a sign by 0.2%.
+_OF_OTHER_SECTORS = {rules.CROSSINGS.name, rules.PROBES.name}
 _RESOLVED = 5.0  # Errors between a mean and 0. A bias relative to a smaller mean says nothing.
 _NUMBERS = ("missed_weight", "missed_weight_error", "mean", "error", "truth", "truth_error")
 _NUMBERS_OF_BIAS = ("bias", "bias_error", "relative_bias")
@@ -68,7 +70,26 @@ def _numbers(alone: Sampled, truth: Sampled) -> tuple[Weight, dict[str, float]]:
     return missed, numbers | {"missed_weight": missed.mean, "missed_weight_error": missed.error}
 
 
-def _answer(measured: Measured, missed: Weight | None) -> tuple[bool | None, str]:
+def _misses_only_a_trifle(alone: Measured, truth: Measured, missed: Weight) -> bool:
+    """Whether all that the verdict objects to is a sector with next to no weight.
+
+    A probe finds such a sector only by luck, which would fray the border of the safe region.
+    """
+    failed = {check.name for check in alone.assessment.checks if not check.passed}
+    if missed.at_most > _TRIFLE or not failed <= _OF_OTHER_SECTORS:
+        return False
+    # A light sector can still give all of a mean, as it does that of a charge that is frozen at 0.
+    pairs = zip(alone.assessment.quantities, truth.assessment.quantities, strict=True)
+    return all(
+        math.isclose(found.mean, true.mean, rel_tol=NEGLIGIBLE_WEIGHT)
+        for found, true in pairs
+        if found.spread == 0
+    )
+
+
+def _answer(
+    measured: Measured, truth: Sampled | None, missed: Weight | None
+) -> tuple[bool | None, str]:
     method = f"Plain {measured.settings.method}"
     reason = measured.assessment.conclusion()["reason"]
     if missed and missed.at_least > NEGLIGIBLE_WEIGHT:
@@ -76,17 +97,22 @@ def _answer(measured: Measured, missed: Weight | None) -> tuple[bool | None, str
         return False, f"{method} is not safe. It misses about {share:g}% of the weight, or more."
     if measured.verdict == MIXING:
         return True, f"{method} is safe: it mixes even with fine steps."
+    if truth and missed and _misses_only_a_trifle(measured, truth.measured, missed):
+        return True, (
+            f"{method} is safe: it misses under {_TRIFLE:.1%} of the weight, which only a very "
+            "long run would notice."
+        )
     if measured.verdict == TOO_SHORT:
         steps = measured.tallies[0].iterations
         return None, f"{method} is undecided after {steps:,} iterations. {reason}"
     return False, f"{method} is not safe. {reason}"
 
 
-def judge_plain_hmc(alone: Sampled, truth: Sampled | None, cure: Settings) -> Result:
-    """Without a `truth`, the numbers are None. `cure` are the settings with an update."""
+def judge_plain_hmc(alone: Sampled, truth: Sampled | None) -> Result:
+    """Without a `truth`, the numbers are None."""
     measured = alone.measured
     missed, numbers = _numbers(alone, truth) if truth else (None, {})
-    safe, sentence = _answer(measured, missed)
+    safe, sentence = _answer(measured, truth, missed)
     return plain(
         {
             "safe": safe,
@@ -95,6 +121,5 @@ def judge_plain_hmc(alone: Sampled, truth: Sampled | None, cure: Settings) -> Re
             "observable": measured.settings.observable,
             **dict.fromkeys(_NUMBERS + _NUMBERS_OF_BIAS),
             **numbers,
-            "settings": cure.but(start=measured.settings.start).to_dict(),
         }
     )

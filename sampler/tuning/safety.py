@@ -16,6 +16,7 @@ from sampler.chain.summary import assess_chains
 from sampler.parallel.leg import Keep
 from sampler.parallel.workers import Ensemble, Reporter, Workers
 from sampler.result import Result
+from sampler.result import plain as as_plain
 from sampler.rounding import significant
 from sampler.schema.table import AUTO, BUDGET, EXACT, N_MD, PLAIN_HMC
 from sampler.settings.settings import Settings
@@ -93,9 +94,19 @@ class _Sampler:
         return tau_int * self.ensemble.settings.iteration_seconds
 
 
-def _undecided(plain: _Sampler, updates: list[_Sampler]) -> list[_Sampler]:
+def _best(updates: list[_Sampler]) -> _Sampler | None:
+    mixed = [update for update in updates if update.mixes]
+    return min(mixed, key=lambda update: update.cost, default=None)
+
+
+def _judged(plain: _Sampler, updates: list[_Sampler]) -> Result:
+    best = _best(updates)
+    return judge_plain_hmc(plain.sampled, best.sampled if best else None)
+
+
+def _undecided(plain: _Sampler, updates: list[_Sampler], is_safe: bool | None) -> list[_Sampler]:
     """Those whose longer run could change what the cell says."""
-    if plain.mixes and any(update.mixes for update in updates):
+    if is_safe and _best(updates):
         return []
     simpler = takewhile(lambda update: not update.mixes, updates)
     return [sampler for sampler in (plain, *simpler) if sampler.may_yet_mix]
@@ -136,8 +147,8 @@ class Survey:
         affordable = _FIRST_SHARE * self.budget / sum(_seconds(each, 1) for each in variants)
         return int(significant(min(max(affordable, _LEAST_STEPS), _MOST_STEPS), 1))
 
-    def _sample(self, samplers: list[_Sampler], workers: Workers, report: Reporter) -> None:
-        """The undecided ones double their length, as long as the budget allows it."""
+    def _sample(self, samplers: list[_Sampler], workers: Workers, report: Reporter) -> Result:
+        """The undecided ones double their length within the budget. It returns `plain_hmc`."""
         by_ensemble = {id(sampler.ensemble): sampler for sampler in samplers}
 
         def on_leg(ensemble: Ensemble, chain: int, draws: list[Array]) -> None:
@@ -152,13 +163,16 @@ class Survey:
             plain.measured = held_against_the_updates(
                 plain.measured, [sampler.measured for sampler in updates]
             )
+            judged = _judged(plain, updates)
             left = (self.budget or 0.0) - sum(sampler.seconds for sampler in samplers)
             going_on = []
-            for sampler in sorted(_undecided(plain, updates), key=lambda each: each.seconds):
+            undecided = _undecided(plain, updates, judged.safe)
+            for sampler in sorted(undecided, key=lambda each: each.seconds):
                 if sampler.seconds <= left:
                     left -= sampler.seconds
                     sampler.ensemble.goal *= 2
                     going_on.append(sampler)
+        return judged
 
     def __call__(self, settings: Settings, workers: Workers, report: Reporter) -> Result:
         def still_busy(_: float, waiting: str | None = None) -> None:
@@ -172,23 +186,21 @@ class Survey:
             if "warmup" not in self.fixed:
                 variant = variant.but(warmup=min(variant.warmup, math.ceil(steps / 2)))
             samplers.append(_Sampler(Ensemble.fresh(variant)))
-        self._sample(samplers, workers, still_busy)
-        return self._point(samplers)
+        return self._point(samplers, self._sample(samplers, workers, still_busy))
 
-    def _point(self, samplers: list[_Sampler]) -> Result:
+    def _point(self, samplers: list[_Sampler], judged: Result) -> Result:
         """Its means are those of the best update."""
         plain, *updates = samplers
         mixed = [update for update in updates if update.mixes]
-        best = min(mixed, key=lambda update: update.cost, default=None)
         hopeful = [update for update in updates if update.may_yet_mix] or updates
         nearest = min(hopeful, key=lambda update: update.cost)
         cure = (mixed[0] if mixed else nearest).measured.settings
-        judged = judge_plain_hmc(plain.sampled, best.sampled if best else None, cure)
+        judged["settings"] = as_plain(cure.but(start=plain.measured.settings.start).to_dict())
         simplest = cure.update_name if mixed else None
         if judged.safe:
             simplest = PLAIN_HMC
 
-        speaker = best or (plain if judged.safe else nearest)
+        speaker = _best(updates) or (plain if judged.safe else nearest)
         point = speaker.measured.whole_point(follows_slowest="observable" not in self.fixed)
         tallies = [tally for sampler in samplers for tally in sampler.measured.tallies]
         point["cpu_seconds"] = sum(tally.cpu_seconds for tally in tallies)

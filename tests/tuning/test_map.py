@@ -112,3 +112,11 @@ def test_a_larger_budget_decides_what_a_small_one_left_open(tmp_path):
 def test_a_seed_fixes_the_map():
     first, second = (sampler.scan(model="toy", vary=["dim=1,2", "beta=1"]) for _ in range(2))
     assert list(map(without_timings, first.points)) == list(map(without_timings, second.points))
+
+
+@pytest.mark.long
+def test_the_border_of_the_safe_region_does_not_move_with_the_seed():
+    """At β = 1.5 plain HMC misses about 0.01% of the weight, which some runs' probes find."""
+    vary = {"beta": [1.5, 6], "seed": range(8)}
+    points = sampler.scan(model="two-site", u=1, vary=vary).points
+    assert [point.plain_hmc.safe for point in points] == [True] * 8 + [False] * 8
