@@ -2,14 +2,13 @@
 
 import json
 import logging
-import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
 import param
 
+from app.page import bundle
 from app.page.connection.panel_internals import (
     QuietComponent,
     connection_test,
@@ -19,43 +18,23 @@ from app.page.connection.panel_internals import (
 from app.page.settings.options import OPENING_SEED
 from app.page.visit import Visit
 
-_WEB = Path(__file__).parent / "web"
 # Panel's page has no viewport tag, so a phone would lay it out 980 pixels wide.
 _HEAD = """
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
 """
-_TEMPLATE = template_with(_HEAD, (_WEB / "connection/connecting.html").read_text("utf-8"))
+_TEMPLATE = template_with(_HEAD, bundle.markup("connection/connecting.html"))
 _WAIT_AFTER_A_FAULT_MS = 2000
-
-
-def _markup(name: str) -> str:
-    """With the other files that it includes."""
-    text = (_WEB / name).read_text("utf-8")
-    return re.sub(r"<!-- include (\S+) -->", lambda found: _markup(found[1]), text)
 
 
 def _script() -> str:
     """Panel takes one module. Ours holds the others' sources, and links them in the browser."""
-    sources = {
-        path.relative_to(_WEB).as_posix(): path.read_text("utf-8")
-        for path in sorted(_WEB.rglob("*.js"))
-    }
-    markup = json.dumps(_markup("page.html"))
+    sources, markup = bundle.sources(), json.dumps(bundle.markup())
     return (
         f"{sources.pop('link.js')}\n"
         f"const main = await link({json.dumps(sources)}, 'main.js')\n"
         f"export function render(context) {{ return main.render(context, {markup}) }}\n"
     )
-
-
-def _styles() -> list[str]:
-    """Of two equal rules the later wins, so those for special screens come last."""
-    names = "screens.css", "lesson.css", "presenting.css", "shown.css"
-    last = [_WEB / "frame" / name for name in names]
-    others = sorted(set(_WEB.rglob("*.css")) - set(last), key=lambda path: (path.name, path))
-    paths = others + last
-    return [path.read_text("utf-8") for path in paths]
 
 
 def _always_connected() -> bool:
@@ -67,7 +46,7 @@ class DashboardComponent(QuietComponent):
     served = param.Boolean(doc="Whether it fills a page of its own, rather than a notebook's cell.")
 
     _esm = _script()
-    _stylesheets: ClassVar[list[Any]] = _styles()
+    _stylesheets: ClassVar[list[Any]] = bundle.styles()
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         context = pn.state.curdoc.session_context if pn.state.curdoc else None

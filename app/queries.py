@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from sampler.frontend import Lattice, is_named
+from sampler.frontend import InputError, Lattice, is_named, quote
 from sampler.schema.catalogue import MODELS
 
 _MAX_BONDS_TEXT = 6000  # Servers refuse much longer URLs.
@@ -38,6 +38,18 @@ def which_model(name: str, lattice: Lattice | None) -> dict[str, Any]:
     if is_named(lattice):
         return {"lattice": lattice.name}
     return spelt_out(lattice)
+
+
+def query_of(link: str) -> str:
+    """Of a whole link, or of its query alone, with or without the question mark."""
+    link = link.strip().partition("#")[0]
+    if "?" in link:
+        return link.partition("?")[2]
+    if "://" in link or not link:  # The page as it opens.
+        return ""
+    if "=" not in link:
+        raise InputError(f'{quote(link)} is no link; copy one from Save, or write "?model=toy"')
+    return link
 
 
 def _as_text(value: Any) -> str:

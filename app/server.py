@@ -24,6 +24,7 @@ from app.page.jobs.keeping import KEEPER
 from app.page.learn.lessons import read_lessons
 from app.page.room import ROOM
 from app.plots.live import GROUPS, live_document
+from app.queries import query_of
 from app.seats import USUAL_SEATS
 from sampler.frontend import (
     CORES,
@@ -77,8 +78,13 @@ def serve(
     max_visitors: int = USUAL_SEATS,
     lessons: str | None = None,
     show: bool = False,
+    link: str | None = None,
 ) -> None:
-    """Serve the dashboard until Ctrl-C. It opens on `model`, which may be a `sampler.Model`."""
+    """Serve the dashboard until Ctrl-C. It opens on `model`, which may be a `sampler.Model`.
+
+    A browser is opened on the settings of `link`, if one is given.
+    """
+    query = "" if link is None else f"?{query_of(link)}"
     ROOM.seats = max_visitors
     if lessons:
         with collected_notes() as warnings:
@@ -107,7 +113,9 @@ def serve(
     prepare()
     _announce(hosts, is_open)
     server.start()
-    if show:
-        server.show("/app")
+    if query:
+        print(f"The link's settings are at {hosts[0].url}{query}", flush=True)
+    if show or query:
+        server.show(f"/app{query}")
     with contextlib.suppress(KeyboardInterrupt):
         server.io_loop.start()

@@ -18,8 +18,10 @@ from sampler.live.cloud import CLOUD_POINTS, FAILURES, FARTHEST_DRAWN, LANDINGS,
 from sampler.live.history import SECTOR_LABEL
 from sampler.live.landscape import Landscape, landscapes
 from sampler.live.moves import HMC, Move
+from sampler.live.pacing import TRACED_PACE
+from sampler.live.recording import Mark, record
 from sampler.live.sampler import READY, LiveSampler
-from sampler.live.scene import Scene
+from sampler.live.scene import Scene, scene_of
 from sampler.live.watched import WatchedChain
 from sampler.models.formula.tokens import FormulaError
 from sampler.models.measurement import Curves, Numbers
@@ -38,7 +40,7 @@ from sampler.saving.saved_draws import saved_bytes
 from sampler.settings.resolution import all_observables, resolve
 from sampler.settings.settings import Settings
 from sampler.settings.target_errors import parse_target_errors
-from sampler.settings.varying import label_of, parse_vary
+from sampler.settings.varying import as_list, label_of, parse_vary, vary_pairs
 from sampler.tuning.extrapolation import extrapolate, extrapolated_names
 from sampler.tuning.stopping import measuring
 from sampler.tuning.usual_values import doublings_around, usual_slices

@@ -66,6 +66,7 @@ def ergoscope() -> None:
 
 
 @ergoscope.command()
+@click.argument("link", required=False)
 @click.option("--port", type=click.IntRange(1, 65535), default=5006, show_default=True)
 @click.option("--address", help="Listen here.  [default: 127.0.0.1]")
 @switch("--classroom", "Listen on every network: anyone on it can connect.")
@@ -81,11 +82,34 @@ def ergoscope() -> None:
 @click.option("--lessons", metavar="FOLDER", help="Add the Markdown lessons in this folder.")
 @switch("--show", "Open the page in a browser.")
 def serve(**options: Any) -> None:
-    """Serve the dashboard."""
+    """Serve the dashboard. With a LINK, open a browser on its settings."""
     from app import server  # Panel is slow to import.
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that uploads are removed.
     server.serve(**options)
+
+
+@ergoscope.command()
+@click.argument("link", required=False)
+@click.option("--out", metavar="FOLDER", required=True, help="Write the site here.")
+@click.option("--lessons", metavar="FOLDER", help="Publish these lessons, and not the course.")
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=A,B,…",
+    help="Record these values of a demonstration's control, which then still works.",
+)
+@flag(FIELDS["seed"], "It replaces that of the link or of each experiment.")
+@switch("--overwrite", "Replace an earlier site even if its files were edited.")
+def publish(**options: Any) -> None:
+    """Record the course as a folder of plain files, which needs no server.
+
+    With a LINK of the dashboard, in double quotes, record that one demonstration instead.
+    """
+    from app.cli import publishing  # The page is slow to import.
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that no draft is left.
+    publishing.publish(**options)
 
 
 @ergoscope.command()

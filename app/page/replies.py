@@ -23,7 +23,7 @@ _FLOWING_MS = 200  # The browser plays the draws in between. Faster numbers coul
 _LOOKS_IN_A_FRAME = 3  # While the first draws of new settings are about to come.
 
 
-def _menus() -> Menus:
+def menus() -> Menus:
     return {
         "presets": describe_presets(),
         "lattices": LATTICE_MENU,
@@ -59,7 +59,7 @@ class Replies:
         if (self._groups or ("setup" in self._sent and not groups)) and self._is_new("font"):
             reply["math_font"] = math_font()
         if self._is_new("menus"):
-            reply["menus"] = _menus()
+            reply["menus"] = menus()
             reply["glossary"] = glossary()
         if self._is_new("setup", setup):
             reply["setup"] = describe_setup(setup, own_model)

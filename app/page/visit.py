@@ -11,19 +11,21 @@ from typing import Any
 
 from app.page.connection.messages import Question, Reply
 from app.page.explore.formulas import ACTION, describe_mistake
-from app.page.explore.physics import PHYSICS, numbers_of
+from app.page.explore.measuring import measuring_for
+from app.page.explore.physics import PHYSICS
 from app.page.explore.pictures import LANDSCAPE
 from app.page.jobs.complaints import Complaint, complaining_at
 from app.page.jobs.keeping import Claim
 from app.page.jobs.workbench import Workbench
 from app.page.learn.lessons import hidden_parts, stop_in_new_tab
+from app.page.opening import experiment_values, opened
+from app.page.recorded.download import FOLDER, Download
 from app.page.replies import IDLE_MS, Replies
 from app.page.room import ROOM
 from app.page.saving import correlators_csv
 from app.page.settings.options import PACES
 from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER
-from app.page.sidebar.links import read_query
 from app.page.sidebar.presets import PRESETS
 from app.plots.live import GROUPS
 from sampler.frontend import (
@@ -37,23 +39,12 @@ from sampler.frontend import (
     note,
     parse_lattice,
     parse_run_file,
-    unknown,
     with_one_width,
 )
-from sampler.schema.kinds import Number
 from sampler.schema.table import FIELDS
 
 _FULL_ROOM_MS = 5000  # Between two tries for a seat.
 _PROGRESS_MS = 300  # Between two looks at a running job.
-
-
-def _experiment_values(lesson: str, number: Any) -> dict[str, Any]:
-    """All that an experiment sets. They are counted from 1, as in a link."""
-    experiments = ROOM.lessons[lesson].experiments
-    number = Number("experiment", "", "", 1, len(experiments), whole=True).parse(number)
-    experiment = experiments[number - 1]
-    place = {"tab": "learn", "lesson": lesson, "experiment": number, "view": experiment.view}
-    return experiment.values | place
 
 
 class Visit:
@@ -64,6 +55,7 @@ class Visit:
         model = given.get("model")
         self._own_model = model if isinstance(model, Target) else None
         self._sampler: LiveSampler | None = None
+        self._download: Download | None = None
         self._claim = Claim(self)
         self._replies = Replies()
         self._reply: Reply = {"wait": 0}  # The one that is being written.
@@ -77,6 +69,9 @@ class Visit:
         if self._sampler:
             self._sampler.stop()
         self._sampler = None
+        if self._download:
+            self._download.cancel()
+        self._download = None
         self._claim.release()
         self._replies = Replies()
 
@@ -103,11 +98,32 @@ class Visit:
         self._replies.add_page(reply, self._setup, own_name, groups)
         self._claim.renew(self._setup)
         self._replies.add_jobs(reply, self._claim, self._setup)
+        self._add_download(reply)
         if groups and message.get("actions"):
             self._sampler.wait_for_draws(ROOM.patience_seconds)
         wait = self._replies.add_frame(reply, self._sampler, groups) if groups else IDLE_MS
-        reply["wait"] = min(wait, _PROGRESS_MS) if reply["progress"] else wait
+        reply["wait"] = min(wait, _PROGRESS_MS) if reply["progress"] or self._download else wait
         return reply
+
+    def _add_download(self, reply: Reply) -> None:
+        """The site that is being recorded, or how far it has come."""
+        download = self._download
+        if download is None:
+            return
+        if not download.future.done():
+            reply["publishing"] = download.fraction
+            return
+        self._download = None
+        try:
+            content, notes = download.future.result()
+        except InputError as error:
+            reply["problems"].append(str(error))
+            return
+        reply.setdefault("notes", []).extend(notes)
+        self._offer(f"{FOLDER}.zip", content)
+
+    def _offer(self, name: str, content: bytes) -> None:
+        self._reply.setdefault("downloads", []).append((name, base64.b64encode(content).decode()))
 
     def _act(self, name: str, arguments: list[Any]) -> None:
         try:
@@ -133,39 +149,16 @@ class Visit:
     def _direct(self, sampler: LiveSampler, groups: list[str]) -> None:
         """Tell the sampler what the page is set to."""
         setup = self._setup
-        sides = list(setup.sides)
-        target = setup.settings.target
-        in_sight = {each.switch for each in target.measurements if each.switch in groups}
-        if PHYSICS in groups:
-            in_sight |= {each.switch for each in numbers_of(target)}
-        for switch in in_sight:
-            sides = [side.measuring(switch) for side in sides]
+        sides = measuring_for(groups, setup.sides)
         sampler.configure(sides, setup.plane, setup.placed, setup.page.get("stop", math.inf))
         sampler.play(setup.page["playing"], PACES[setup.page["pace"]])
 
     def _on_open(self, query: str, keys: Any = None) -> None:
         if self._claim.resume(keys):
             self._reply["boxes"] = self._workbench.boxes
-        values, problems = read_query(query, self._workbench.lattices)
-        if "lesson" in values and values["lesson"] not in ROOM.lessons:
-            problems.append(str(unknown("lesson", values.pop("lesson"), ROOM.lessons)))
-        names_a_model = "model" in values or "lattice" in values
-        if values.get("tab") == "learn" and not names_a_model:
-            values.setdefault("lesson", next(iter(ROOM.lessons)))
-        if "lesson" in values:
-            try:
-                usual = _experiment_values(values["lesson"], values.get("experiment", 1))
-            except InputError as error:
-                problems.append(str(error))
-                del values["experiment"]
-                usual = _experiment_values(values["lesson"], 1)
-            if names_a_model:  # The link holds all the settings itself.
-                usual = {"tab": "learn", "view": usual["view"]}
-            values = usual | values
-        base = {} if "model" in values or "lattice" in values else self._base
-        self._setup, refused = Setup.salvaged(values, base)
+        self._setup, problems = opened(query, self._base, self._workbench.lattices)
         self._reply["asks_for_panel"] = "below" in self._setup.given
-        self._reply["problems"] += [f"In the link, {problem}" for problem in problems + refused]
+        self._reply["problems"] += [f"In the link, {problem}" for problem in problems]
 
     def _on_revisit(self, query: str) -> None:
         """Back or Forward has led to a lesson, or out of one."""
@@ -210,7 +203,7 @@ class Visit:
         self._restart_with(PRESETS[name].values | staying)
 
     def _on_experiment(self, name: str, index: int) -> None:
-        self._restart_with({"below": None} | _experiment_values(name, index + 1))
+        self._restart_with({"below": None} | experiment_values(name, index + 1))
 
     def _on_reset(self) -> None:
         assert self._sampler
@@ -282,7 +275,10 @@ class Visit:
             content = correlators_csv(self._sampler).encode()
         else:
             content = self._workbench.file(kind, name, self._setup, options or {})
-        self._reply.setdefault("downloads", []).append((name, base64.b64encode(content).decode()))
+        self._offer(name, content)
+
+    def _on_publish(self) -> None:
+        self._download = self._download or Download(self._setup)
 
     def _on_job(self, kind: str, options: dict[str, Any]) -> None:
         self._workbench.start(kind, self._setup, options)

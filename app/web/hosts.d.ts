@@ -7,6 +7,8 @@ export type BokehModel = any
 /** The browser's end of the Panel component. */
 export interface PanelModel {
   served: boolean
+  /** A published site has a replay in its place. */
+  recorded?: boolean
   on(event: string, listener: (message: string) => void): void
   send_msg(message: string): void
 }

@@ -23,6 +23,7 @@ import { overReload, Steps } from "./frame/history.js"
 import { Presenting } from "./frame/presenting.js"
 import { createPresetMenu } from "./sidebar/presets.js"
 import { createReconnection } from "./connection/reconnect.js"
+import { createRecordingNote } from "./frame/recording.js"
 import { createResults } from "./results/results.js"
 import { createSaveMenu } from "./saving/saving.js"
 import { createTuneTab } from "./jobs/tune.js"
@@ -34,6 +35,7 @@ const LOST = "The connection to the server is lost. " +
 // A notebook's kernel does one thing at a time, and a busy one is as silent as one that is gone.
 const BUSY = "The page waits for the notebook, and goes on when the running cell has finished. " +
   "If you have restarted the kernel, run this cell again."
+const LOADING = "The recording is still loading."
 
 /** @param {{model: PanelModel, el: HTMLElement}} context @param {string} markup */
 export function render({ model, el }, markup) {
@@ -43,6 +45,7 @@ export function render({ model, el }, markup) {
     innerHTML: markup,
     tabIndex: -1,
   })
+  page.classList.toggle("recorded", Boolean(model.recorded))
   el.append(page)
   if (served) document.getElementById("ergoscope-connecting")?.remove()
   else el.classList.add("cell")
@@ -54,6 +57,7 @@ export function render({ model, el }, markup) {
     onSend: (action) => notices.noteOrigin(action),
     onReply,
     onLost(lost) {
+      if (model.recorded) return notices.showState("busy", lost ? LOADING : "")
       if (!served) return notices.showState("busy", lost ? BUSY : "")
       notices.showState("lost", lost ? LOST : "")
       reconnect(lost)
@@ -82,6 +86,7 @@ export function render({ model, el }, markup) {
     createFormulaBar(page, connection),
     createGlossary(page),
     createInvitation(page),
+    createRecordingNote(page),
     createResults(page, connection, served),
     installMathFont,
   ]

@@ -29,6 +29,11 @@ _WARMUP_COST = 2  # In ordinary iterations, since a warm-up takes finer steps.
 _SURVEYING = threading.Lock()
 
 
+def plain_for_warmup(settings: Settings) -> Settings:
+    """Plain HMC, so that all chains start at one point whatever their update."""
+    return settings.with_update(PLAIN_HMC).but(measured=frozenset())
+
+
 @dataclass(frozen=True)
 class _Configuration:
     """All that a caller can ask of the chains."""
@@ -352,8 +357,7 @@ class LiveSampler:
             raise Halted
 
     def _warm_start(self, settings: Settings) -> ChainState:
-        """With plain HMC, so that all start at one point whatever their update."""
-        plain = settings.with_update(PLAIN_HMC).but(measured=frozenset())
+        plain = plain_for_warmup(settings)
         self.phase = COMPILING
         chain = Chain(plain, halt=self._halt)
         chain.compile()

@@ -79,8 +79,13 @@ class WatchedChain:
         self.analyse_anew()
 
     @property
+    def to_milestone(self) -> int:
+        """A block must end there, for the course of the estimates."""
+        return self._milestones.next - self.tally.iterations
+
+    @property
     def block_length(self) -> int:
-        return min(self.chain.block_length, self._milestones.next - self.tally.iterations)
+        return min(self.chain.block_length, self.to_milestone)
 
     def sample(self, length: int, traced: bool) -> Block:
         """A paced block's time is mostly that of the call, so it is booked at full speed's cost."""
@@ -108,6 +113,10 @@ class WatchedChain:
         if 0 <= to_stop < CLOUD_POINTS * self.settings.thin:
             most_points = len(block.records)  # So the cloud at the stop is the same at any pace.
         self._added_at = now
+        self.add_with_points(block, most_points)
+
+    def add_with_points(self, block: Block, most_points: int) -> None:
+        """The cloud gets at most so many of its draws."""
         self.tally.add(block)
         self.cloud.add(block, most_points)
         self.history.add(block)

@@ -183,7 +183,12 @@ RUN_FILES = Format(
     ],
 )
 LESSONS = Format(
-    "lessons", [Change("Chapters, controls, predictions, figures and links."), _HALVING_BY_DEFAULT]
+    "lessons",
+    [
+        Change("Chapters, controls, predictions, figures and links."),
+        _HALVING_BY_DEFAULT,
+        Change("Maps, links to jobs, and the values that a published site records."),
+    ],
 )
 
 

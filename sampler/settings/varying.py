@@ -59,7 +59,8 @@ def _values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _pairs(given: Vary) -> list[tuple[str, Any]]:
+def vary_pairs(given: Vary) -> list[tuple[str, Any]]:
+    """Each name with its values, both still unchecked."""
     if isinstance(given, Mapping):
         return list(given.items())
     pairs = []
@@ -73,7 +74,7 @@ def _pairs(given: Vary) -> list[tuple[str, Any]]:
 
 def parse_vary(given: Vary) -> dict[str, list[Any]]:
     """The checked values of each varied setting, in the order in which they were given."""
-    pairs = _pairs(given)
+    pairs = vary_pairs(given)
     if not 1 <= len(pairs) <= MOST_VARIED:
         raise InputError(f"vary takes one or two settings, not {len(pairs)}")
     varied: dict[str, list[Any]] = {}

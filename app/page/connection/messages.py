@@ -55,6 +55,8 @@ class ControlLook(TypedDict, total=False):
     whole: bool
     caption: str
     note: str | None
+    fixed: bool  # A recording has no other value of it,
+    choices: list[Any]  # or only these.
 
 
 class Control(ControlLook):
@@ -214,6 +216,7 @@ class Status(TypedDict):
     seeking: bool  # The chains run to the next crossing.
     stopped: bool  # They have made the iterations of "Stop after".
     unfinished: bool  # The latest settings are not taken up yet, or a stop is still to be reached.
+    ended: NotRequired[bool]  # A recording is over.
     flowing: bool  # Draws keep coming, and are to be played out evenly.
 
 
@@ -351,6 +354,13 @@ class Frame(TypedDict):
     correlator: NotRequired[list[Packed]]  # Mean, error and exact value.
 
 
+class RecordingView(TypedDict):
+    """Only a published site sends this, in the browser."""
+
+    command: str | None  # It opens the same settings live.
+    licences: str  # The address of their file.
+
+
 class Reply(TypedDict, total=False):
     """Most parts come only when they have changed."""
 
@@ -382,4 +392,6 @@ class Reply(TypedDict, total=False):
     boxes: Boxes
     complaints: list[ComplaintView]
     applied: tuple[str, int | None]
+    publishing: float  # The share of a demonstration that has been recorded.
+    recording: RecordingView
     downloads: list[tuple[str, str]]  # Name and base64.

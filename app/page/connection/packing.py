@@ -8,6 +8,10 @@ import numpy as np
 from app.page.connection.messages import Packed
 
 
+class PackedText(str):
+    """Its own kind, so that a recording can find the arrays in a frame and store them tightly."""
+
+
 def packed(values: Any) -> Packed:
     with np.errstate(over="ignore"):
-        return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()
+        return PackedText(base64.b64encode(np.asarray(values, "<f4").tobytes()).decode())

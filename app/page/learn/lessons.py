@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from app.page.connection.messages import AnswerView, LessonView, PredictionView
 from app.page.learn.lesson_files import BUILT_IN, paths_by_name
 from app.page.learn.lesson_text import place_of, render_text
+from app.page.learn.recorded_values import Recorded, read_recorded
 from app.page.markup import plain_heading, render_heading, render_inline
 from app.page.settings.options import OPENING_SEED, VIEW
 from app.page.settings.setup import Setup
@@ -54,6 +55,7 @@ class Experiment(NamedTuple):
     has_button: bool
     shown: frozenset[str]  # The parts of the page.
     solution: str | None  # As HTML, perhaps empty. None unless it hides the answer.
+    recorded: Recorded
 
 
 class Lesson(NamedTuple):
@@ -63,6 +65,10 @@ class Lesson(NamedTuple):
     html: str  # With a prediction, only the text before it.
     chapter: str
     prediction: PredictionView | None
+
+    @property
+    def whole_html(self) -> str:
+        return self.html + (self.prediction["html_after"] if self.prediction else "")
 
 
 def _text(table: dict[str, Any], key: str) -> str:
@@ -103,6 +109,7 @@ def _experiment(table: Any, version: int, head: dict[str, Any]) -> Experiment:
     if not re.fullmatch(r"[\w-]*", name, re.ASCII):
         raise InputError("an experiment's name may hold only a to z, digits, - and _")
     has_button = Switch("button", "", "").parse(table.pop("button", True))
+    recorded = read_recorded(table.pop("recorded", None))
     if isinstance(table.get("lattice"), str):
         if not is_lattice_name(table["lattice"]):
             raise InputError("a lesson's lattice must be a name or a table, not a path")
@@ -115,7 +122,7 @@ def _experiment(table: Any, version: int, head: dict[str, Any]) -> Experiment:
     with collected_notes():
         Setup.of(table)
     values = {"seed": OPENING_SEED} | table
-    return Experiment(label, view, values, name, has_button, shown, solution)
+    return Experiment(label, view, values, name, has_button, shown, solution, recorded)
 
 
 def _experiments(tables: Any, version: int, head: dict[str, Any]) -> list[Experiment]:

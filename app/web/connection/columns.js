@@ -15,6 +15,15 @@ export function unpack(base64) {
   return new Float32Array(decodeBytes(base64).buffer)
 }
 
+/** @param {number[]} values @returns {Packed} */
+export function pack(values) {
+  let text = ""
+  for (const byte of new Uint8Array(new Float32Array(values).buffer)) {
+    text += String.fromCharCode(byte)
+  }
+  return btoa(text)
+}
+
 /**
  * The columns of a table that came row by row.
  * @param {Packed} base64

@@ -34,6 +34,7 @@ export interface Actions {
   lattice: [name: string]
   upload: [kind: string, name: string, base64: string]
   download: [kind: string, name: string, options?: Record<string, unknown>]
+  publish: []
   job: [kind: string, options: Values]
   announce: [number: number, files: [name: string, size: number][], add: boolean]
   piece: [key: string, offset: number, base64: string]
@@ -79,6 +80,8 @@ export interface ControlLook {
   whole?: boolean
   caption?: string
   note?: string | null
+  fixed?: boolean
+  choices?: Value[]
 }
 
 export interface Control extends ControlLook {
@@ -229,6 +232,7 @@ export interface Status {
   seeking: boolean
   stopped: boolean
   unfinished: boolean
+  ended?: boolean
   flowing: boolean
 }
 
@@ -357,6 +361,11 @@ export interface Frame {
   correlator?: Packed[]
 }
 
+export interface RecordingView {
+  command: string | null
+  licences: string
+}
+
 export interface Reply {
   wait: number
   full?: number
@@ -386,5 +395,7 @@ export interface Reply {
   boxes?: Boxes
   complaints?: ComplaintView[]
   applied?: [string, number | null]
+  publishing?: number
+  recording?: RecordingView
   downloads?: [string, string][]
 }

@@ -241,16 +241,17 @@ export class LiveView {
     }
     if (reply.status) this.#showStatus(reply.status)
     this.answers.receive(reply)
-    if (reply.status) this.#showStop(reply.status.stopped)
+    if (reply.status) this.#showStop(reply.status)
   }
 
-  /** @param {boolean} stopped */
-  #showStop(stopped) {
+  /** @param {Status} status */
+  #showStop({ stopped, ended = false }) {
     const toggles = this.setup?.page.playing ? "pauses" : "plays"
-    setText(one(this.page, "#space-does"), stopped ? "goes on" : toggles)
+    setText(one(this.page, "#space-does"), ended ? "replays" : stopped ? "goes on" : toggles)
+    const where = stopped ? this.setup?.page.stop?.toLocaleString("en") : "the recording's end"
     for (const note of all(this.page, ".stopped")) {
-      note.hidden = !stopped
-      if (stopped) setText(one(note, "span"), ` at ${this.setup?.page.stop?.toLocaleString("en")}`)
+      note.hidden = !stopped && !ended
+      if (!note.hidden) setText(one(note, "span"), ` at ${where}`)
     }
   }
 

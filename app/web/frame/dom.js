@@ -100,3 +100,18 @@ export async function copyText(box) {
     return document.execCommand("copy")
   }
 }
+
+/** A menu closes on Escape, and when the user turns elsewhere. @param {HTMLDetailsElement} menu @param {HTMLElement} page */
+export function closeWhenLeft(menu, page) {
+  menu.onkeydown = (event) => {
+    if (event.key !== "Escape") return
+    menu.open = false
+    one(menu, "summary").focus()
+  }
+  for (const type of ["pointerdown", "focusin"]) {
+    page.addEventListener(type, (event) => {
+      const isElsewhere = event.target !== page && !event.composedPath().includes(menu)
+      if (isElsewhere) menu.open = false
+    })
+  }
+}

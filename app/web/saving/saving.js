@@ -1,6 +1,6 @@
-// The Save menu: pictures of the plots in sight, the correlators' numbers, and the link.
+// The Save menu: pictures of the plots in sight, the correlators' numbers, a site and the link.
 
-import { copyText, element, one, typeset } from "../frame/dom.js"
+import { closeWhenLeft, copyText, element, one, setText, typeset } from "../frame/dom.js"
 import { offerFile } from "../connection/files.js"
 import { pictureFile } from "./pictures.js"
 import { picturesInSight } from "./slides.js"
@@ -25,6 +25,7 @@ export function createSaveMenu(live, connection, served) {
   const list = one(menu, "ul")
   const said = one(menu, "[role=status]")
   const link = one(menu, ".link input", HTMLInputElement)
+  const publish = one(menu, ".site button", HTMLButtonElement)
   const asSlide = one(menu, "[type=checkbox]", HTMLInputElement)
   /** @type {Record<string, string>} */
   let palette = {}
@@ -69,7 +70,9 @@ export function createSaveMenu(live, connection, served) {
     const rows = names.map((name, index) =>
       row(name, { PNG: () => save(index, "png"), SVG: () => save(index, "svg") })
     )
-    if (rows.length && live.view === "correlators" && !hidesAnswers) {
+    one(menu, ".site").hidden = !rows.length
+    const hasServer = !connection.model.recorded
+    if (rows.length && live.view === "correlators" && !hidesAnswers && hasServer) {
       const CSV = () => connection.send("download", "correlators", "ergoscope-correlators.csv")
       rows.push(row("Their numbers", { CSV }))
     }
@@ -87,20 +90,14 @@ export function createSaveMenu(live, connection, served) {
     said.textContent = ""
     if (menu.open) fill()
   }
-  menu.onkeydown = (event) => {
-    if (event.key !== "Escape") return
-    menu.open = false
-    one(menu, "summary").focus()
-  }
-  for (const type of ["pointerdown", "focusin"]) {
-    live.page.addEventListener(type, (event) => {
-      const isElsewhere = event.target !== live.page && !event.composedPath().includes(menu)
-      if (isElsewhere) menu.open = false
-    })
-  }
+  closeWhenLeft(menu, live.page)
+  publish.onclick = () => connection.send("publish")
 
   return (reply) => {
     palette = reply.menus?.palette ?? palette
+    const { publishing } = reply
+    publish.disabled = publishing !== undefined
+    setText(publish, publishing === undefined ? "ZIP" : `${Math.round(100 * publishing)}%`)
     if (menu.open) fill()
   }
 }

@@ -9,6 +9,7 @@ import { all, element, one, setText } from "../frame/dom.js"
 
 const SLIDER_STOPS = 200
 const OFF_STOPS = 6 // So many at the left end all mean 0, which makes that easy to hit.
+const FIXED = "It is fixed in this recording."
 /** The boxes in which the user is typing. */
 const edited = new WeakSet()
 /** @type {WeakMap<HTMLSelectElement, string>} */
@@ -19,6 +20,18 @@ function shownValue(value) {
   if (value === null) return ""
   const isFraction = typeof value === "number" && !Number.isInteger(value)
   return isFraction ? `${+value.toPrecision(6)}` : `${value}`
+}
+
+/** @param {Control} control */
+function helpOf({ help, fixed }) {
+  return fixed ? `${help} ${FIXED}` : help
+}
+
+/** A recording offers only its own values, in a menu. @param {Control} control @returns {Options | null} */
+function optionsOf({ options, choices }) {
+  const titles = new Map(options)
+  return choices?.map((value) => [`${value}`, titles.get(`${value}`) ?? shownValue(value)]) ??
+    options
 }
 
 /** @param {Value} value */
@@ -91,18 +104,18 @@ function plainControl(host, name, set) {
     host.hidden = !control
     if (!control) return
     setting = control.sets ?? name
-    if (!input) {
+    const options = optionsOf(control)
+    if (!input || Boolean(options) !== input instanceof HTMLSelectElement) {
       const commit = (/** @type {string} */ value) => set({ [setting]: value })
-      input = control.options
-        ? element("select", { onchange: () => commit(input.value) })
-        : textBox(commit)
-      host.append(element("label", {}, label, input))
+      input = options ? element("select", { onchange: () => commit(input.value) }) : textBox(commit)
+      host.replaceChildren(element("label", {}, label, input))
     }
     setText(label, control.label)
-    host.title = control.help
+    host.title = helpOf(control)
     input.ariaLabel = control.label
+    input.disabled = Boolean(control.fixed)
     if (input instanceof HTMLSelectElement) {
-      return fillSelect(input, control.options ?? [], `${control.value}`)
+      return fillSelect(input, options ?? [], `${control.value}`)
     }
     input.placeholder = control.placeholder ?? ""
     showInBox(input, shownValue(control.value))
@@ -125,13 +138,15 @@ function switchControl(host, name, set) {
       setText(label, control?.label ?? "")
     }
     if (!control) return
-    host.title = control.help
+    host.title = helpOf(control)
     box.checked = Boolean(control.value)
+    box.disabled = Boolean(control.fixed)
   }
 }
 
 /**
- * A logarithmic slider with a box for typing. With `off`, its left end is 0.
+ * A logarithmic slider with a box for typing. With `off`, its left end is 0. With `choices`, it has
+ * one marked stop for each of those.
  * @param {HTMLElement} host
  * @param {string} name
  * @param {Setter} set
@@ -147,7 +162,9 @@ function sliderControl(host, name, set) {
   const label = element("b")
   const caption = element("small")
   const note = element("p")
-  host.append(element("div", {}, label, caption, box), range, note)
+  const marks = element("datalist", { id: `marks-of-${name}` })
+  range.setAttribute("list", marks.id)
+  host.append(element("div", {}, label, caption, box), range, note, marks)
   const span = () => control.span ?? [1, 10]
   const first = () => (control.off ? OFF_STOPS : 0)
   const written = (/** @type {Control["value"]} */ value) =>
@@ -155,6 +172,7 @@ function sliderControl(host, name, set) {
 
   /** @param {number} stop */
   function valueAt(stop) {
+    if (control.choices) return Number(control.choices[stop])
     const value = valueAlong(span(), (stop - first()) / (SLIDER_STOPS - first()))
     if (stop < first()) return 0
     return control.whole ? Math.round(value) : +value.toPrecision(3)
@@ -170,7 +188,7 @@ function sliderControl(host, name, set) {
   range.addEventListener("keydown", (event) => {
     // Several stops can share one whole number, and a key press must always change the value.
     const direction = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key]
-    if (!direction) return
+    if (!direction || control.choices) return
     const before = valueAt(+range.value)
     const inside = (/** @type {number} */ stop) => stop > 0 && stop < SLIDER_STOPS
     while (inside(+range.value + direction) && valueAt(+range.value + direction) === before) {
@@ -186,14 +204,19 @@ function sliderControl(host, name, set) {
     setText(label, control.label)
     setText(caption, control.caption ?? "")
     setText(note, control.note ?? "")
-    host.title = control.help
+    host.title = helpOf(control)
     range.ariaLabel = control.label
     box.ariaLabel = `${control.label} value`
-    range.disabled = box.disabled = control.value === null
+    const { choices, fixed = false } = control
+    range.disabled = box.disabled = fixed || control.value === null
+    box.readOnly = Boolean(choices)
+    range.max = `${choices ? choices.length - 1 : SLIDER_STOPS}`
+    marks.replaceChildren(...(choices ?? []).map((_, stop) => new Option("", `${stop}`)))
     range.ariaValueText = written(control.value)
     showInBox(box, written(control.value))
     if (valueAt(+range.value) === control.value) return
-    if (control.value === null || (control.off && control.value === 0)) range.valueAsNumber = 0
+    if (choices) range.valueAsNumber = choices.indexOf(control.value)
+    else if (control.value === null || (control.off && control.value === 0)) range.valueAsNumber = 0
     else {
       const share = Math.max(0, shareAlong(span(), Number(control.value)))
       range.valueAsNumber = first() + share * (SLIDER_STOPS - first())
@@ -243,20 +266,27 @@ export function createControls(page, connection) {
   let paces = []
   let playing = true
   let isAtStop = false
+  let hasEnded = false // A recording can.
 
   /** @param {boolean} now */
   function showPlaying(now) {
     playing = now
-    setText(play, isAtStop ? "Go on" : playing ? "Pause" : "Play")
+    if (hasEnded) setText(play, "Replay")
+    else setText(play, isAtStop ? "Go on" : playing ? "Pause" : "Play")
   }
 
   pace.oninput = () => set({ pace: paces[pace.valueAsNumber] })
   play.onclick = () => {
+    if (hasEnded) {
+      connection.send("reset")
+      return set({ playing: true })
+    }
     if (isAtStop) return connection.send("go_on")
     showPlaying(!playing)
     set({ playing })
   }
-  one(page, "#step").onclick = () => {
+  const step = one(page, "#step", HTMLButtonElement)
+  step.onclick = () => {
     showPlaying(false)
     connection.send("step")
   }
@@ -269,7 +299,8 @@ export function createControls(page, connection) {
 
   return {
     /** @param {Status} status */
-    showStatus({ seeking, stopped }) {
+    showStatus({ seeking, stopped, ended = false }) {
+      step.disabled = hasEnded = ended
       isAtStop = stopped
       showPlaying(playing)
       seek.ariaPressed = `${seeking}`

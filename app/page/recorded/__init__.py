@@ -1,0 +1,1 @@
+"""The page with recordings in place of a server, as a folder of plain files."""
