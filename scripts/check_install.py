@@ -30,6 +30,7 @@ def check(source: str, folder: Path) -> None:
         (folder / name).write_text("raise SystemExit('a file of the user was imported')")
     result = json.loads(subprocess.check_output([ergoscope, "run", "--json"], cwd=folder))
     assert result["verdict"] == "mixing", result["reason"]
+    subprocess.run([ergoscope, "publish", "?stop=200", "--out", "site"], cwd=folder, check=True)
     with serving([ergoscope, "serve"], cwd=folder) as server, open_browser() as browser:
         tab = new_tab(browser)
         tab.goto(f"{server.url}?lesson=radial&experiment=2")
@@ -37,6 +38,8 @@ def check(source: str, folder: Path) -> None:
             ["Trapped", "Mixing"], timeout=90_000
         )
         expect(tab.locator("#lessons option")).to_have_count(len(read_lessons(BUILT_IN)))
+        tab.goto((folder / "site/index.html").as_uri())
+        expect(tab.locator("#status")).to_have_text("200 iterations", timeout=90_000)
     print(f"The install from {source} works.")
 
 

@@ -20,11 +20,12 @@ def test_the_examples_print_what_the_guide_shows(tmp_path, monkeypatch, capsys):
         elif language == "sh":
             program, *words = shlex.split(block)
             done = CliRunner().invoke(ergoscope, words, catch_exceptions=False)
-            assert (program, done.exit_code) == ("ergoscope", 0)
+            is_unreached = "--target-error" in words
+            assert (program, done.exit_code) == ("ergoscope", 3 if is_unreached else 0)
             printed.append(" ".join(done.stdout.split()))  # The terminal breaks long lines.
-        else:
-            shown.append(block.strip())
-    assert len(shown) == 2
+        elif language == "text":
+            shown.append(" ".join(block.split()))
+    assert len(shown) == 3
     for output, ending in zip(printed, shown, strict=True):
         assert output.endswith(ending)
     assert (tmp_path / "report.html").exists()

@@ -14,8 +14,8 @@ from sampler.tables.formatting import number
 _STATES_A_SECOND = 3  # The player draws the points in between.
 _FEWEST_STATES, _MOST_STATES = 8, 32
 _CROWDING = 1.3  # A power. Early states lie closer, since the numbers change fastest there.
-# Bits of the mantissa. They place a point to an eighth of a pixel, and a bar to 0.4% of its height.
-_BITS_OF_PLACES, _BITS_OF_BARS = 11, 7
+# Bits of the mantissa, for arrays that are only drawn. They keep each within a fraction of a pixel.
+_BITS_OF_PLACES, _BITS_OF_CURVES, _BITS_OF_BARS = 11, 9, 7
 
 
 class Film(NamedTuple):
@@ -64,7 +64,12 @@ def _bits(scene: SceneView) -> dict[str, int]:
     ranges = [axis["range"] for axis in scene["axes"]]
     distance = max(max(abs(low), abs(high)) / (high - low) for low, high in ranges)
     places = _BITS_OF_PLACES + max(0, math.ceil(math.log2(2 * distance)))
-    return dict.fromkeys(("points", "landings", "failures"), places) | {"histograms": _BITS_OF_BARS}
+    bits = dict.fromkeys(("points", "landings", "failures"), places)
+    return bits | {
+        "curves": _BITS_OF_CURVES,
+        "values": _BITS_OF_CURVES,
+        "histograms": _BITS_OF_BARS,
+    }
 
 
 def shoot(

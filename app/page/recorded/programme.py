@@ -21,7 +21,7 @@ from app.page.room import ROOM
 from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER, OF_THE_ANSWER
 from app.page.sidebar.controls import describe_setup
-from sampler.frontend import InputError, located, note, significant
+from sampler.frontend import InputError, collected_notes, located, note, significant
 
 MOST_SECONDS = 300.0  # Of sampling for one recording, by the model's rough cost.
 _SLIDERS = "parameter", "n_md", "coupling"
@@ -35,7 +35,8 @@ class Programme(NamedTuple):
 
 
 def _opened(query: str, seed: int | None) -> Setup:
-    setup, problems = opened(query, base={})
+    with collected_notes():  # Those on a lattice are no news to the lesson's author.
+        setup, problems = opened(query, base={})
     if problems:
         raise InputError(problems[0])
     return setup if seed is None else setup.changed({"seed": seed})
