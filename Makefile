@@ -49,6 +49,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.smoothness
 	$(BIN)/python -m benchmarks.classroom
+	$(BIN)/python -m benchmarks.publishing cold
 
 verdict: .venv/.dev
 	$(BIN)/python -m benchmarks.error_bars

@@ -101,7 +101,7 @@ def test_format_1_still_shows_no_image(tmp_path):
     "old, new, message",
     [
         ("beta = 0.02", "betta = 0.02", "did you mean 'beta'"),
-        ("format_version = 3", "format_version = 5", "format version 5 is unknown"),
+        ("format_version = 4", "format_version = 5", "format version 5 is unknown"),
         ('"coupling"]', '"copling"]', "did you mean 'coupling'"),
         ('chapter = "Week 3"', 'controls = "step"', "controls must be a list"),
         ('"Week 3"', "3", "chapter must be a text"),

@@ -1,5 +1,6 @@
 """A take: one setup of the page with its film, and with the controls that still work in it."""
 
+import contextlib
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -39,9 +40,12 @@ class Take(NamedTuple):
     revealed: "Take | None" = None  # The same chains with the answer that this take hides.
 
 
-def control_of(view: SetupView, setting: str) -> Control:
+def _control_of(view: SetupView, setting: str) -> Control:
+    """The one by which a visitor of the site is to change this setting."""
     for name, control in view["controls"].items():
-        if control.get("sets", name) == setting and control["value"] is not None:
+        is_idle_slider = "span" in control and control["value"] is None
+        is_usable = not is_idle_slider and name not in (*view["hidden"], *_LOOKS)
+        if is_usable and control.get("sets", name) == setting:
             return control
     raise InputError(f"the page has no control for {setting} here, so it cannot be varied")
 
@@ -97,21 +101,27 @@ def _film_and_pace(setup: Setup, view: SetupView, budget: Budget) -> tuple[Film,
     return Film(sides, setup.plane, setup.placed, marks, groups, frozenset(view["hidden"])), pace
 
 
-def _take(setup: Setup, values: dict[str, Any], query: str, budget: Budget) -> Take:
+def _values(view: SetupView, names: Sequence[str]) -> dict[str, Any]:
+    return {name: _control_of(view, name)["value"] for name in names}
+
+
+def _take(setup: Setup, names: Sequence[str], query: str, budget: Budget) -> Take:
     view = _view(setup)
+    values = _values(view, names)
     link = dict(parse_qsl(query) + parse_qsl(view["query"]))
     take = Take(values, link, view, "below" in setup.given, *_film_and_pace(setup, view, budget))
     if ANSWER not in hidden_parts(ROOM.lessons, setup.page):
         return take
-    return take._replace(revealed=_take(setup.changed({"judged": _UNSURE}), values, query, budget))
+    return take._replace(revealed=_take(setup.changed({"judged": _UNSURE}), names, query, budget))
 
 
 def _offer(takes: list[Take], setting: str) -> None:
     """Its control moves between the recorded values."""
-    choices = sorted({take.values[setting] for take in takes})
+    values = {take.values[setting] for take in takes}
+    choices = sorted(values, key=lambda value: (value is not None, value))
     for take in takes:
         for view in [take.view, take.revealed.view] if take.revealed else [take.view]:
-            control = control_of(view, setting)
+            control = _control_of(view, setting)
             control["fixed"], control["choices"] = False, choices
 
 
@@ -128,20 +138,16 @@ def takes_of(
     setup: Setup, changes: Sequence[Mapping[str, Any]], budget: Budget, query: str = ""
 ) -> list[Take]:
     """Siblings: one for each of the changes, made as the controls of the live page make it."""
-    view = describe_setup(setup, own_model=None)
     names = list(dict.fromkeys(name for change in changes for name in change))
-    own = {name: control_of(view, name)["value"] for name in names}
+    own = _values(_view(setup), names)
     takes: list[Take] = []
     for change in changes:
-        values = own | dict(change)
-        if any(take.values == values for take in takes):
-            continue
         real = {name: value for name, value in change.items() if value != own[name]}
-        with located("at " + ", ".join(f"{name} = {value}" for name, value in change.items())):
-            changed = setup.changed(real)
-            for name in names:  # Another value must not take a control away.
-                control_of(describe_setup(changed, own_model=None), name)
-        takes.append(_take(changed, values, query, budget))
+        place = ", ".join(f"{name} = {value}" for name, value in real.items())
+        with located(f"at {place}") if real else contextlib.nullcontext():
+            take = _take(setup.changed(real), names, query, budget)
+        if all(take.values != other.values for other in takes):
+            takes.append(take)
     for name in names:
         _offer(takes, name)
     # The page opens on the first, which is the link's own if that is among them.
