@@ -51,20 +51,20 @@ def _control_of(view: SetupView, setting: str) -> Control:
 
 
 def _groups(setup: Setup, view: SetupView) -> tuple[str, ...]:
-    """The physics changes what is measured and judged, so it is recorded only if it is open."""
     shown = view["view"] if setup.page["tab"] == "learn" else setup.page["tab"]
     if shown == "correlators":
         return ("correlators",) if view["has_correlators"] else ()
     panels = [name for name in LOWER_PANELS if name not in view["hidden"]]
+    if not view["has_physics"]:
+        panels = [name for name in panels if name != PHYSICS]
     return ("planes", *panels)
 
 
 def _view(setup: Setup) -> SetupView:
     view = describe_setup(setup, own_model=None)
-    left_out = list(_NEVER_RECORDED)
-    if setup.page.get("below") != PHYSICS:
-        left_out.append(PHYSICS)
-    view["hidden"] = list(dict.fromkeys([*view["hidden"], *left_out]))
+    view["hidden"] = list(dict.fromkeys([*view["hidden"], *_NEVER_RECORDED]))
+    # The physics changes what is measured and judged, so it is recorded only if it is open.
+    view["has_physics"] = setup.page.get("below") == PHYSICS
     view["clickable"] = False
     for name, control in view["controls"].items():
         control["fixed"] = name not in _LOOKS
