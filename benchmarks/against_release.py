@@ -1,4 +1,4 @@
-"""This checkout against the latest release. Name cases to run only those.
+"""This checkout against an earlier release. Name cases to run only those.
 
 The case `draws` checks that every model gives the same draws, bit for bit, with every update and
 the exact force, and `draws-toy` does so for one model. The other cases are timed. There both
