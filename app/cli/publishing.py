@@ -1,9 +1,10 @@
 """The command `publish`: it records a course or a demonstration on all cores, and writes a site."""
 
+import contextlib
 import math
 import multiprocessing
 import signal
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
@@ -73,8 +74,14 @@ def _cost(film: Film) -> float:
     return film.seconds + _SECONDS_OF_A_STATE * len(film.marks)
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start meanwhile stay so, and leave it to this one to end them."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _shoot_all(names: Mapping[Film, str], report: Callable[[float], None]) -> Shots:
@@ -84,11 +91,10 @@ def _shoot_all(names: Mapping[Film, str], report: Callable[[float], None]) -> Sh
     films = sorted(names, key=_cost, reverse=True)
     shots = {}
     workers = min(available_cores(), len(films))
-    pool = ProcessPoolExecutor(
-        workers, multiprocessing.get_context("spawn"), _leave_ctrl_c_to_the_parent
-    )
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
-        futures = {pool.submit(shoot, film, names[film]): film for film in films}
+        with _deaf_to_ctrl_c():
+            futures = {pool.submit(shoot, film, names[film]): film for film in films}
         for future in as_completed(futures):
             shots[futures[future]] = future.result()
             report(sum(map(_cost, shots)) / sum(map(_cost, films)))

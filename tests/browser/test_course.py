@@ -22,6 +22,7 @@ def test_the_course(visit):
     expect(tab.locator(".scatter:visible")).to_have_count(1)
     expect(tab.locator(".verdict:visible, #below:visible, #jacobian:visible")).to_have_count(0)
     assert tab.locator(".scatter:visible").bounding_box()["height"] > 550
+    assert "x" in svg_text(saved(tab, "", "SVG"))  # Also where no lower panel is shown.
     tab.get_by_role("button", name="Energy").click()
     expect(tab.locator(".energy").first).to_contain_text("30 steps")
 

@@ -83,6 +83,9 @@ def test_every_lesson_gives_what_the_live_page_gives(browser, visit, site, sourc
                 _live_readouts[name] = live_readout(visit, tab)
             assert readout(tab) == _live_readouts[name], name
             expect_tidy(tab)
+            tab.locator("#save summary").click()
+            expect(tab.get_by_role("button", name=re.compile("as PNG")).first).to_be_visible()
+            tab.keyboard.press("Escape")
 
 
 def slide_to(tab, slider, value):
@@ -115,6 +118,15 @@ def test_the_steps_that_the_lessons_ask_for(browser, visit, site):
         tab.goto(f"{url}?lesson=radial&experiment=2")
         tab.locator("#jacobian").click()
         expect_verdict(tab, 1, "Wrong on purpose")
+        tab.goto(f"{url}?lesson=radial&experiment=3")
+        tab.locator("#jacobian").click()
+        expect(tab).to_have_url(re.compile("jacobian=true"))
+        tab.reload()
+        expect(tab.locator("#jacobian input")).to_be_checked()
+
+        tab.goto(f"{url}?lesson=width&sigma_r=2.9&colour=none&judged=1")
+        expect(tab.locator("#notices")).to_contain_text("sigma_r and colour and judged")
+        expect(tab.get_by_label("σ_R value")).to_have_value("3")
 
         tab.goto(f"{url}?lesson=width&experiment=3")
         for count, width in enumerate(["1", "3"], 1):

@@ -43,11 +43,12 @@ def test_a_demonstration_with_a_slider_and_a_menu(browser, visit, tmp_path):
         tab.goto(f"{url}?sigma_r=2&utm_source=mail")
         expect(tab.locator("#notices")).to_contain_text("no recording with that sigma_r,")
 
+        expect_moving(tab)
         for film in (tmp_path / "site").glob("*/film-*.js"):
             film.unlink()
-        tab.get_by_label("σ_R", exact=True).press("End")
+        tab.get_by_label("σ_R", exact=True).press("Home")
         expect(tab.locator("#notices")).to_contain_text("could not be loaded")
-        expect(tab.get_by_label("σ_R value")).to_have_value("0.1")
+        expect(tab.get_by_label("σ_R value")).to_have_value("3")
 
 
 def test_the_page_saves_itself_as_a_site_that_plays_in_a_frame(browser, visit, tmp_path):

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import shutil
 import struct
 
 import numpy as np
@@ -69,7 +70,7 @@ def test_the_same_seed_gives_the_same_draws(tmp_path):
     def draws(name, *more):
         publish(QUICK, "--out", tmp_path / name, *more)
         (film,) = (tmp_path / name).glob("*/film-1.js")
-        return unchunked(film.read_bytes())[1].tobytes()
+        return film.read_bytes()
 
     assert draws("first") == draws("second") != draws("other", "--seed", 1)
     (licences,) = (tmp_path / "first").glob("*/LICENSES.txt")
@@ -89,14 +90,18 @@ def test_only_an_unedited_site_is_replaced(tmp_path):
     (inner,) = tmp_path.glob("ergoscope-*")
     assert inner.name in (tmp_path / "index.html").read_text("utf-8")
 
-    for edited in (inner / "notes.txt", tmp_path / "index.html"):
+    shutil.copytree(inner, tmp_path / "ergoscope-backup")
+    backup = contents(tmp_path / "ergoscope-backup")
+    (inner / "notes.txt").write_text("Mine")
+    for edited in (inner / "font.js", tmp_path / "index.html"):
         edited.write_text("Mine")
         before = contents(tmp_path)
         with pytest.raises(InputError, match=f"{edited.name}' was changed"):
             publish(QUICK, "--out", tmp_path)
         assert contents(tmp_path) == before
     publish(QUICK, "--out", tmp_path, "--overwrite")
-    assert (tmp_path / "CNAME").read_text() == "Mine"
+    assert (tmp_path / "CNAME").read_text() == (inner / "notes.txt").read_text() == "Mine"
+    assert contents(tmp_path / "ergoscope-backup") == backup
 
 
 @pytest.mark.parametrize("exists", [False, True])

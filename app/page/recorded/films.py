@@ -45,6 +45,7 @@ def marks_for(length: int, traced: int, pace: float, stop: int | None) -> tuple[
 
 def _without_the_unseen(frame: Frame, side: str, hidden: frozenset[str]) -> Frame:
     frame["cure"] = None  # Its button would need other chains.
+    del frame["rows"]["speed"]  # It depends on the machine, and all else on the seed alone.
     if "keep" in hidden:
         del frame["outcome"]
     if plane := frame.get("plane"):

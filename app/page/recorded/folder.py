@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,23 +18,38 @@ def _earlier_sites(out: Path) -> dict[Path, dict[str, str]]:
     for path in out.glob(f"{FOLDER_PREFIX}*/{MANIFEST}"):
         try:
             manifest = json.loads(path.read_bytes())
-            version, checksums = manifest["format_version"], dict(manifest["checksums"])
+            version, checksums = int(manifest["format_version"]), dict(manifest["checksums"])
         except (ValueError, LookupError, TypeError):
             continue
-        if version != FORMAT_VERSION:
+        if not any(name.startswith(f"{path.parent.name}/") for name in checksums):
+            continue  # Somebody has copied or renamed it.
+        if version > FORMAT_VERSION:
             raise InputError(f"a newer Ergoscope made the site in {out}; choose another folder")
         sites[path.parent] = checksums
     return sites
 
 
+def _own_files(site: Path, checksums: Mapping[str, str]) -> list[Path]:
+    """Those in its folder that `publish` wrote, but for the manifest."""
+    return [path for path in site.iterdir() if f"{site.name}/{path.name}" in checksums]
+
+
 def _changed_file(out: Path, sites: Mapping[Path, Mapping[str, str]]) -> Path | None:
     """One that would be replaced or removed, and is not as `publish` wrote it."""
-    inside = [path for site in sites for path in site.rglob("*") if path != site / MANIFEST]
+    inside = [path for site in sites for path in _own_files(site, sites[site])]
     for path in (out / INDEX, *inside):
         written = {checksums.get(path.relative_to(out).as_posix()) for checksums in sites.values()}
         if path.is_file() and checksum(path.read_bytes()) not in written:
             return path
     return None
+
+
+def _remove(site: Path, checksums: Mapping[str, str]) -> None:
+    """Its folder stays if somebody has put other files into it."""
+    for path in (*_own_files(site, checksums), site / MANIFEST):
+        path.unlink()
+    if not any(site.iterdir()):
+        site.rmdir()
 
 
 def check_folder(out: Path, overwrite: bool) -> None:
@@ -72,11 +86,12 @@ def write_site(out: Path, files: Mapping[str, bytes], overwrite: bool) -> None:
             draft.rename(out)
             return
         (folder,) = draft.glob(f"{FOLDER_PREFIX}*")
-        earlier = [site for site in _earlier_sites(out) if site.name != folder.name]
+        earlier = _earlier_sites(out)
         (out / folder.name).mkdir(exist_ok=True)
         # The manifest goes first, so that whatever is left after a crash is known as ours.
         for file in sorted(folder.iterdir(), key=lambda file: file.name != MANIFEST):
             file.replace(out / folder.name / file.name)
         (draft / INDEX).replace(out / INDEX)
-        for site in earlier:
-            shutil.rmtree(site)
+        for site, checksums in earlier.items():
+            if site.name != folder.name:
+                _remove(site, checksums)

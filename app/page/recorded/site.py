@@ -22,6 +22,7 @@ from app.page.recorded.programme import Programme
 from app.page.recorded.takes import Take
 from app.page.replies import menus
 from app.page.settings.options import PAGE_FIELDS
+from app.page.settings.shown import ANSWER
 from app.plots.live import GROUPS, live_document
 from sampler.frontend import FORMAT_VERSION, __version__
 from sampler.schema.table import setting_names
@@ -57,6 +58,8 @@ def _live_link(take: Take) -> str | None:
     if "lesson" in values and values["lesson"] not in paths_by_name(BUILT_IN):
         values = {name: value for name, value in values.items() if name not in _OF_A_LESSON}
         values["tab"] = take.view["view"]
+        if ANSWER in take.view["hidden"]:
+            values["hide"] = ANSWER
     return "?" + urlencode(values, safe=":,")
 
 

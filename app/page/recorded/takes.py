@@ -16,6 +16,7 @@ from app.page.settings.options import PACES
 from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER, LOWER_PANELS
 from app.page.sidebar.controls import describe_setup
+from app.queries import as_query
 from sampler.frontend import TRACED_PACE, InputError, located, note, significant
 
 Values = Mapping[str, Sequence[Any]]  # By setting: those at which it is recorded.
@@ -108,7 +109,8 @@ def _values(view: SetupView, names: Sequence[str]) -> dict[str, Any]:
 def _take(setup: Setup, names: Sequence[str], query: str, budget: Budget) -> Take:
     view = _view(setup)
     values = _values(view, names)
-    link = dict(parse_qsl(query) + parse_qsl(view["query"]))
+    own = as_query({name: value for name, value in values.items() if value is not None})
+    link = dict(parse_qsl(f"{query}&{own}&{view['query']}"))
     take = Take(values, link, view, "below" in setup.given, *_film_and_pace(setup, view, budget))
     if ANSWER not in hidden_parts(ROOM.lessons, setup.page):
         return take

@@ -12,9 +12,11 @@ function cheapest(items, cost) {
   return items.toSorted((a, b) => cost(a) - cost(b)).at(0)
 }
 
-/** @param {string | undefined} recorded @param {string} asked */
-function isSame(recorded, asked) {
-  return recorded === asked || (Boolean(recorded) && Number(recorded) === Number(asked))
+/** From 0 for the same value to 1. @param {string | undefined} recorded @param {string} asked */
+function distance(recorded, asked) {
+  const [a, b] = [recorded, asked].map((text) => text ? Number(text) : NaN)
+  if (recorded === asked || a === b) return 0
+  return Math.abs(a - b) / (Math.abs(a) + Math.abs(b)) || 1
 }
 
 export class Catalogue {
@@ -35,20 +37,17 @@ export class Catalogue {
    * @param {URLSearchParams} link
    */
   ofLink(link) {
+    const asked = [...link].filter(([name]) => this.fixedByATake.includes(name))
     /** @param {Take} take */
-    const unmet = (take) =>
-      [...link]
-        .filter(([name, value]) =>
-          this.fixedByATake.includes(name) && !isSame(take.link[name], value)
-        )
-        .map(([name]) => name)
+    const distances = (take) => asked.map(([name, value]) => distance(take.link[name], value))
     const all = this.families.flat()
     const ofLesson = all.filter(({ link: { lesson } }) => lesson === link.get("lesson"))
-    const experiment = link.get("experiment") ?? "1"
-    const ofExperiment = ofLesson.filter((take) => take.link.experiment === experiment)
+    const ofExperiment = ofLesson.filter((take) => take.link.experiment === link.get("experiment"))
     const candidates = [ofExperiment, ofLesson, this.families[0]].find(({ length }) => length) ?? []
-    const take = cheapest(candidates, (each) => unmet(each).length) ?? all[0]
-    return { take, unmet: unmet(take) }
+    const take = cheapest(candidates, (each) => distances(each).reduce((a, b) => a + b, 0)) ??
+      all[0]
+    const unmet = asked.filter((_, index) => distances(take)[index] > 0)
+    return { take, unmet: unmet.map(([name]) => name) }
   }
 
   /**

@@ -19,6 +19,7 @@ const PARTS = {
   correlograms: "correlogram",
   correlators: "correlator",
 }
+export const PANELS = [...Object.keys(PARTS), "steps"] // The steps are a part of the plane.
 
 /** @param {Plane} last @param {Plane[]} planes Those whose points it is to bring. */
 function withPointsOf(last, planes) {

@@ -1,7 +1,7 @@
 // Answers the page's questions from recordings, as the server's Visit answers them from chains.
 
 import { Catalogue, LOOKS } from "./catalogue.js"
-import { Reel } from "./reel.js"
+import { PANELS, Reel } from "./reel.js"
 /** @import { Core, Load, Take } from "./site.d.ts" */
 /** @import { Action, Question, Reply, SceneView, Values } from "../connection/messages.d.ts" */
 
@@ -9,13 +9,8 @@ const IDLE_MS = 1000
 const KEPT_CHUNKS = 16 // So that a slider goes back and forth without loading again.
 const NEEDS_THE_LIVE_PAGE = "This step needs the live page. Choose “Run it live” at the top."
 
-/** The looks that a link chooses. @param {URLSearchParams} link @returns {Values} */
-function looksOf(link) {
-  /** @type {Record<string, boolean>} */
-  const switches = { true: true, 1: true, false: false, 0: false }
-  const pairs = [...link].filter(([name]) => LOOKS.includes(name))
-  return Object.fromEntries(pairs.map(([name, text]) => [name, switches[text] ?? text]))
-}
+/** @type {Map<string, boolean>} */
+const SWITCHES = new Map([["true", true], ["1", true], ["false", false], ["0", false]])
 
 export class Replay {
   /** @type {Map<string, ReturnType<Load>>} */
@@ -63,7 +58,8 @@ export class Replay {
     if (action[0] === "open" || action[0] === "revisit") return await this.#open(action[1])
     if (action[0] === "experiment") {
       const take = this.catalogue.ofExperiment(action[1], action[2] + 1)
-      if (!take) return this.#refuse()
+      const link = new URLSearchParams({ lesson: action[1] })
+      if (!take) return this.#refuse(`That lesson needs the live page: ergoscope serve "?${link}"`)
       return await this.#begin(take, { present: this.#looks.present ?? false })
     }
     if (!now) return
@@ -80,8 +76,8 @@ export class Replay {
     } else this.#refuse()
   }
 
-  #refuse() {
-    this.#reply.notes = [NEEDS_THE_LIVE_PAGE]
+  #refuse(why = NEEDS_THE_LIVE_PAGE) {
+    this.#reply.notes = [why]
     this.#sent.delete("setup") // So that the control shows its old value again.
   }
 
@@ -89,12 +85,31 @@ export class Replay {
   async #open(query) {
     const link = new URLSearchParams(query)
     const { take, unmet } = this.catalogue.ofLink(link)
+    /** @type {Values} */
+    const looks = {}
+    for (const [name, text] of [...link].filter(([name]) => LOOKS.includes(name))) {
+      const value = this.#look(take, name, text)
+      if (value === undefined) unmet.push(name)
+      else looks[name] = value
+    }
     if (unmet.length) {
       this.#reply.notes = [
         `This site has no recording with that ${unmet.join(" and ")}, so it plays the nearest one.`,
       ]
     }
-    await this.#begin(take, looksOf(link))
+    await this.#begin(take, looks)
+  }
+
+  /** A link's value, unless it is a bad one. @param {Take} take @param {string} name @param {string} text */
+  #look(take, name, text) {
+    if (name === "below") return PANELS.includes(text) ? text : undefined
+    if (name === "colour") {
+      return new Map(take.setup.controls.colour.options).has(text) ? text : undefined
+    }
+    if (name !== "judged") return SWITCHES.get(text)
+    const judgements = new Map(this.core.menus.judgements)
+    const sides = text.split(",")
+    return sides.length === 2 && sides.every((side) => judgements.has(side)) ? text : undefined
   }
 
   /** @param {Take} take @param {Values} looks */
@@ -152,6 +167,10 @@ export class Replay {
   #setupOf(take) {
     const setup = structuredClone(take.setup)
     const link = new URLSearchParams(setup.query)
+    // The live page's link leaves out a default, but here that tells a take from its siblings.
+    for (const name of Object.keys(take.values)) {
+      if (name in take.link) link.set(name, take.link[name])
+    }
     for (const [name, value] of Object.entries(this.#looks)) {
       if (name in setup.controls) setup.controls[name].value = value
       if (value !== new Map(Object.entries(setup.page)).get(name) || link.has(name)) {

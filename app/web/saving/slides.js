@@ -245,7 +245,7 @@ function exploring(live, setup) {
   const { judged, caption } = words(live, setup)
   const lines = judged.map((text, side) => key("line", text, `side${side}`))
   const sides = shownSides(setup)
-  const charts = all(live.page, `[data-panel=${live.below}] .plot`).filter(isPlot).map(
+  const charts = all(live.page, `[data-panel="${live.below}"] .plot`).filter(isPlot).map(
     (host, side) => {
       const name = textOf(host.parentElement?.querySelector("h3"))
       const exact = name.includes("Dashed: exact") ? [key("dashed", "exact mean", "exact")] : []

@@ -125,7 +125,9 @@ export function createLattice(page, connection) {
     })
     drawing.replaceChildren(...bondPaths(lattice.bonds, places, 2.6 * radius), ...sites)
     const now = axes === "sites" ? `: now ${site_x} and ${site_y}` : ""
-    const advice = count > 2 ? `Click a site to plot its Φ${now}.` : ""
+    const advice = count > 2 && !connection.model.recorded
+      ? `Click a site to plot its Φ${now}.`
+      : ""
     caption.textContent = `${lattice.summary}. ${advice} ${lattice.note ?? ""}`.trim()
   }
 }
