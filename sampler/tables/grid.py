@@ -97,8 +97,8 @@ def _update_in_words(point: Result) -> str:
 def _map_notes(result: Result) -> tuple[str, ...]:
     method = method_in(result)
     notes = [
-        f"The missed weight is a lower bound, for a chain of plain {method} with fine steps and a "
-        "good start. Its bias is measured against the best update."
+        f"The missed weight is a lower bound, for a chain of plain {method} with a good start. "
+        "Its bias is measured against the best update."
     ]
     undecided = [point for point in result.points if not point.is_decided]
     budget = result.settings.budget

@@ -96,7 +96,7 @@ def _answer(
         share = significant(100 * missed.mean, 2)
         return False, f"{method} is not safe. It misses about {share:g}% of the weight, or more."
     if measured.verdict == MIXING:
-        return True, f"{method} is safe: it mixes even with fine steps."
+        return True, f"{method} is safe: it mixes at {measured.settings.step_in_words}."
     if truth and missed and _misses_only_a_trifle(measured, truth.measured, missed):
         return True, (
             f"{method} is safe: it misses under {_TRIFLE:.1%} of the weight, which only a very "
