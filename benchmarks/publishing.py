@@ -23,8 +23,8 @@ _SLOWER_PROCESSOR = 4  # Lighthouse's factor for an ordinary phone.
 _TRIES = 5
 _SMOOTH_LESSON = "?lesson=tails"  # It plays for 40 s at the usual pace, with two chains.
 _PAINTED = """() => {
-    const page = [...document.querySelectorAll("div")].find((div) => div.shadowRoot)?.shadowRoot
-    return parseInt(page?.querySelector("#status").value) > 0 && Bokeh.index.roots.length > 0
+    const shown = [...document.body.children].map((div) => div.shadowRoot?.querySelector("#status"))
+    return shown.some((text) => parseInt(text?.value) > 0) && Bokeh.index.roots.length > 0
         && Bokeh.index.roots.every((view) => view.has_finished() || !view.el.checkVisibility())
 }"""
 

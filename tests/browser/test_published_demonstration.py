@@ -1,11 +1,13 @@
 """One demonstration as a site, from the command line and from the page's Save menu."""
 
+import os
 import re
 import zipfile
 
 import pytest
 from playwright.sync_api import expect
 
+from scripts.serving import ERGOSCOPE, serving
 from scripts.static_host import hosting
 from tests.browser.looking import download, expect_verdict
 from tests.browser.published import (
@@ -18,6 +20,7 @@ from tests.browser.published import (
     readout,
     step_from_the_start,
 )
+from tests.support import wait_for
 
 pytestmark = pytest.mark.long
 HOSTILE = "</script><img src=x onerror=alert(1)> __FOLDER__ ${1}"
@@ -80,3 +83,13 @@ def test_a_lessons_text_stays_text(browser, tmp_path):
         assert "lesson" not in tab.locator("#recording input").input_value()
         tab.get_by_role("link", name="the trap").click()
         expect(tab.locator("#notices")).to_contain_text("needs the live page")
+
+
+def test_the_command_for_the_live_page_opens_a_browser_on_the_link(tmp_path):
+    opener, opened = tmp_path / "browser", tmp_path / "opened"
+    opener.write_text(f'#!/bin/sh\necho "$1" > {opened}\n')
+    opener.chmod(0o755)
+    command = [*ERGOSCOPE, "serve", "?model=rotor&beta=10"]
+    with serving(command, env=os.environ | {"BROWSER": str(opener)}):
+        address = wait_for(lambda: opened.exists() and opened.read_text())
+    assert address.strip().endswith("/app?model=rotor&beta=10")
