@@ -2,9 +2,11 @@
 
 import base64
 import gzip
+import io
 import json
 import shutil
 import struct
+import zipfile
 
 import numpy as np
 import pytest
@@ -15,10 +17,12 @@ from app.page.connection.packing import packed
 from app.page.learn.lessons import read_lessons
 from app.page.recorded import folder
 from app.page.recorded.chunks import chunk
+from app.page.recorded.download import Download
 from app.page.recorded.films import marks_for
-from app.page.recorded.programme import course
+from app.page.recorded.programme import course, demonstration
 from app.page.room import ROOM
-from sampler import InputError
+from app.page.settings.setup import Setup
+from sampler import InputError, Model
 from tests.support import ROOT
 
 QUICK = "?model=toy&stop=60&show=mean,verdict"
@@ -149,3 +153,13 @@ def test_a_released_lesson_gets_values_for_the_slider_that_it_is_about(monkeypat
     assert [take.values["n_md"] for take in coarse] == [2, 1, 4, 8, 40]
     assert fine[0].view["controls"]["n_md"]["choices"] == [2, 10, 20, 40, 80, 160]
     assert fine[0].view["controls"]["coupling"]["fixed"]
+
+
+@pytest.mark.long
+def test_a_model_in_python_keeps_its_name_and_gets_no_command():
+    setup = Setup.of({"model": Model(lambda x: (x**2).sum(), dim=2, name="bowl"), "stop": 50})
+    menu = demonstration(setup, {}).families[0][0].view["controls"]["model"]
+    assert dict(menu["options"])[menu["value"]] == "bowl"
+    archive = zipfile.ZipFile(io.BytesIO(Download(setup).future.result()[0]))
+    (core,) = (name for name in archive.namelist() if name.endswith("core.js"))
+    assert unchunked(archive.read(core))[0]["families"][0][0]["command"] is None

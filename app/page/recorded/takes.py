@@ -17,7 +17,7 @@ from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER, LOWER_PANELS
 from app.page.sidebar.controls import describe_setup
 from app.queries import as_query
-from sampler.frontend import TRACED_PACE, InputError, located, note, significant
+from sampler.frontend import TRACED_PACE, InputError, Target, located, note, significant
 
 Values = Mapping[str, Sequence[Any]]  # By setting: those at which it is recorded.
 
@@ -62,7 +62,8 @@ def _groups(setup: Setup, view: SetupView) -> tuple[str, ...]:
 
 
 def _view(setup: Setup) -> SetupView:
-    view = describe_setup(setup, own_model=None)
+    model = setup.given.get("model")
+    view = describe_setup(setup, own_model=model.name if isinstance(model, Target) else None)
     view["hidden"] = list(dict.fromkeys([*view["hidden"], *_NEVER_RECORDED]))
     # The physics changes what is measured and judged, so it is recorded only if it is open.
     view["has_physics"] = setup.page.get("below") == PHYSICS
