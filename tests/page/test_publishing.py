@@ -156,10 +156,14 @@ def test_a_released_lesson_gets_values_for_the_slider_that_it_is_about(monkeypat
 
 
 @pytest.mark.long
-def test_a_model_in_python_keeps_its_name_and_gets_no_command():
+def test_a_model_in_python_keeps_its_name_and_gets_no_command(tmp_path):
     setup = Setup.of({"model": Model(lambda x: (x**2).sum(), dim=2, name="bowl"), "stop": 50})
     menu = demonstration(setup, {}).families[0][0].view["controls"]["model"]
     assert dict(menu["options"])[menu["value"]] == "bowl"
     archive = zipfile.ZipFile(io.BytesIO(Download(setup).future.result()[0]))
     (core,) = (name for name in archive.namelist() if name.endswith("core.js"))
     assert unchunked(archive.read(core))[0]["families"][0][0]["command"] is None
+    # A web server runs as another user, who must be able to read what is unpacked.
+    (tmp_path / "usual").touch()
+    usual = (tmp_path / "usual").stat().st_mode
+    assert {each.external_attr >> 16 for each in archive.infolist()} == {usual}

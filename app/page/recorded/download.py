@@ -1,11 +1,13 @@
 """The open demonstration as a zipped site, made in the background for a visitor of the page."""
 
-import io
+import tempfile
 import threading
-import zipfile
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from pathlib import Path
 
+from app.page.connection.packing import zipped
 from app.page.recorded.films import shoot
+from app.page.recorded.folder import write_site
 from app.page.recorded.programme import demonstration
 from app.page.recorded.site import film_names, site_files
 from app.page.settings.setup import Setup
@@ -39,8 +41,6 @@ class Download:
             programme = demonstration(setup, {}, _MOST_SECONDS)
         names = film_names(programme)
         shots = {film: shoot(film, name, self._report) for film, name in names.items()}
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path, file in site_files(programme, shots).items():
-                archive.writestr(f"{FOLDER}/{path}", file)
-        return content.getvalue(), notes
+        with tempfile.TemporaryDirectory(prefix="ergoscope-") as folder:
+            write_site(Path(folder, FOLDER), site_files(programme, shots), overwrite=False)
+            return zipped(Path(folder)), notes
