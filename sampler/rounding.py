@@ -15,6 +15,12 @@ def in_digits(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}g}".replace("-", "−")
 
 
+def rounded_up(count: float) -> int:
+    """To two digits, for a length that is only estimated."""
+    unit = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
+    return math.ceil(count / unit) * unit
+
+
 def counted(count: float, plural: str, singular: str = "") -> str:
     """As in "1 draw" and "2,000 draws". Give the `singular` if it does not just lack the s."""
     if round(count) == 1:

@@ -14,13 +14,11 @@ import click
 from app.cli.terminal import progress_bar
 from app.page.learn.lessons import read_lessons
 from app.page.learn.recorded_values import checked_values
-from app.page.opening import opened
 from app.page.recorded.films import Film, shoot
 from app.page.recorded.folder import check_folder, write_site
-from app.page.recorded.programme import Programme, course, demonstration
+from app.page.recorded.programme import Programme, course, demonstration, setup_of
 from app.page.recorded.site import INDEX, Shots, film_names, site_files
 from app.page.room import ROOM
-from app.page.settings.options import OPENING_SEED
 from app.queries import query_of
 from sampler.frontend import (
     InputError,
@@ -62,11 +60,7 @@ def _programme(
             raise InputError("vary needs a link; a lesson names its values under `recorded`")
         return course(published, seed)
     with located("in the link"):
-        setup, problems = opened(query_of(link), {"seed": OPENING_SEED})
-        if problems:
-            raise InputError(problems[0])
-    if seed is not None:
-        setup = setup.changed({"seed": seed})
+        setup = setup_of(query_of(link), seed)
     return demonstration(setup, _varied(vary))
 
 

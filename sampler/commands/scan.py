@@ -12,7 +12,7 @@ from sampler.schema.table import N_T, names_of_the_model
 from sampler.settings.target_errors import TargetErrors, parse_target_errors
 from sampler.settings.varying import Vary, parse_vary
 from sampler.tuning.extrapolation import extrapolate, extrapolated_names
-from sampler.tuning.grid import OF_ONE_CELL, OF_THE_UPDATE, Grid
+from sampler.tuning.grid import NO_BUDGET, OF_ONE_CELL, OF_THE_UPDATE, Grid
 from sampler.tuning.plan import plan
 from sampler.tuning.study import Study
 from sampler.tuning.widths import WidthScan
@@ -154,7 +154,7 @@ def scan(
     elif target_error is not None:
         raise InputError(_NO_TARGET)
     elif budget is not None:
-        raise InputError("budget applies only to a map: vary two settings, and give no update")
+        raise InputError(NO_BUDGET)
     else:
         scanned = _scan_widths(study, scheduler, progress)
     return Result(settings=study.record, symbols=study.symbols, **scanned)

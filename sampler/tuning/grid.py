@@ -31,6 +31,7 @@ OF_ONE_CELL = (
 )
 _MAY_BE_LISTED = ("steps", "n_md")  # With one value for each cell, as a plan gives them.
 _STREAM_BYTES = 8
+NO_BUDGET = "budget applies only to a map: vary two settings, and give no update"
 
 
 def _stream(at: dict[str, Any]) -> int:
@@ -55,7 +56,7 @@ class Grid:
         self._listed = self._take_lists()
         self.is_map = len(self.vary) == 2 and self._fixed.isdisjoint(OF_THE_UPDATE)
         if budget is not None and not self.is_map:
-            raise InputError("budget applies only to a map: vary two settings, and give no update")
+            raise InputError(NO_BUDGET)
 
         combinations = itertools.product(*self.vary.values())
         places = [dict(zip(self.vary, values, strict=True)) for values in combinations]

@@ -1,6 +1,5 @@
 """The cheapest scan over N_t that reaches a wanted error at Δ = 0, from the points of a trial."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from sampler.arrays import Array
 from sampler.result import Result, plain
-from sampler.rounding import duration
+from sampler.rounding import duration, rounded_up
 from sampler.schema.table import STEPS
 from sampler.settings.settings import Settings
 from sampler.statistics.allocation import cheapest_lengths
@@ -34,13 +33,6 @@ def _least_steps(point: Result) -> float:
     steps, chains = point.settings["steps"], point.settings["chains"]
     slowest = max(entry.tau_int or 0 for entry in point.observables.values())
     return min(steps, max(_SAFE_SAMPLES * 2 * slowest / chains, point.settings["warmup"], 1))
-
-
-def _rounded_up(steps: float) -> int:
-    """To two digits."""
-    whole = round(steps)
-    unit = 10 ** max(len(str(whole)) - 2, 0)
-    return math.ceil(whole / unit) * unit
 
 
 class _Trial(NamedTuple):
@@ -80,14 +72,15 @@ def _with_all_points(trial: _Trial, wanted: Mapping[str, float]) -> _Plan | None
     costs = np.array([_seconds_per_step(point) for point in trial.points])
     least = np.array([_least_steps(point) for point in trial.points])
     steps = cheapest_lengths(excess, costs, least, STEPS.high)
-    return None if steps is None else _Plan(trial, np.array([_rounded_up(n) for n in steps]))
+    return None if steps is None else _Plan(trial, np.array([rounded_up(round(n)) for n in steps]))
 
 
 def _cheapest(trial: _Trial, wanted: Mapping[str, float]) -> _Plan | None:
     """Points that are run only for as long as they need to mix are dropped, the dearest first."""
     best = _with_all_points(trial, wanted)
     while best and len(best.steps) > _FEWEST_PLANNED:
-        is_idle = best.steps <= [_rounded_up(_least_steps(point)) for point in best.trial.points]
+        least = [rounded_up(round(_least_steps(point))) for point in best.trial.points]
+        is_idle = best.steps <= least
         fewer = _with_all_points(best.trial.without(int((best.seconds * is_idle).argmax())), wanted)
         if fewer is None or fewer.seconds.sum() >= best.seconds.sum():
             break

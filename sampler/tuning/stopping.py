@@ -11,13 +11,13 @@ from typing import Any
 
 from sampler.errors import InputError
 from sampler.result import Result, plain
-from sampler.rounding import counted
+from sampler.rounding import counted, rounded_up
 from sampler.schema.table import STEPS
 from sampler.settings.resolution import usual_settings
 from sampler.settings.settings import Settings
 from sampler.settings.target_errors import TargetErrors, parse_target_errors
 from sampler.verdict.rule import MIXING, STUCK
-from sampler.verdict.target_errors import is_reached, more_needed, rounded_up, state_in_words
+from sampler.verdict.target_errors import is_reached, more_needed, state_in_words
 
 _FIRST_LOOK = 200  # Iterations. Shorter chains hardly ever pass the checks.
 # From one look to the next. Close looks would stop at every chance dip of the error's estimate,

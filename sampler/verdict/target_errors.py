@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from sampler.rounding import counted, in_digits
+from sampler.rounding import counted, in_digits, rounded_up
 from sampler.verdict.rule import MIXING, TOO_SHORT
 
 #: The keys `verdict` and `observables`, as a result has them.
@@ -12,12 +12,6 @@ Findings = Mapping[str, Any]
 Wanted = Mapping[str, float]
 
 _OUT_OF_REACH = 1e15  # Draws. At a million each second, they take thirty years.
-
-
-def rounded_up(count: float) -> int:
-    """To two digits, since an error is not known any better."""
-    unit = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
-    return math.ceil(count / unit) * unit
 
 
 def _excess(found: Findings, wanted: Wanted, name: str) -> float:

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import sampler
-from app.page.jobs import jobs, keeping, uploads
+from app.page.jobs import keeping, tuning_jobs, uploads
 from app.page.visit import Visit
 from tests.page.test_check import ask, send, series
 from tests.page.test_visit import upload
@@ -97,7 +97,8 @@ def gate(monkeypatch):
         event.wait(60)
         return sampler.run(**arguments)
 
-    monkeypatch.setitem(jobs._KINDS, "run", jobs._KINDS["run"]._replace(command=run))
+    kinds = tuning_jobs._KINDS
+    monkeypatch.setitem(kinds, "run", kinds["run"]._replace(command=run))
     return event
 
 

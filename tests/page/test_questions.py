@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import sampler
-from app.page.jobs import jobs, reports
+from app.page.jobs import reports, tuning_jobs
 from app.page.jobs.complaints import Complaint
 from app.page.jobs.questions import form_choices, limit_arguments, map_arguments
 from app.page.learn.lesson_files import BUILT_IN
@@ -142,8 +142,8 @@ def test_any_other_grid_is_drawn(given, plots):
 
 @pytest.mark.long
 def test_a_run_that_outgrows_the_page_gives_its_command(monkeypatch):
-    monkeypatch.setattr(jobs, "MAX_DOWNLOAD_BYTES", 2**20)
-    job = jobs.start_job("run", linked("model=toy"), {"target_error": "1e-3"})
+    monkeypatch.setattr(tuning_jobs, "MAX_DOWNLOAD_BYTES", 2**20)
+    job = tuning_jobs.start_job("run", linked("model=toy"), {"target_error": "1e-3"})
     while job.running:
         time.sleep(0.05)
     assert job.view["command"] == "ergoscope run ergoscope.toml --target-error l1_norm=0.001"

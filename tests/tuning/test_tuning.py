@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sampler
-from app.page.jobs.jobs import _tuned
+from app.page.jobs.tuning_jobs import _tuned
 from app.plots.studies import study_html
 from sampler import tables
 from sampler.settings.resolution import resolve

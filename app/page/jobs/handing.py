@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from app.page.jobs.fitting import difference
-from app.page.jobs.jobs import Job, in_words
+from app.page.jobs.jobs import Job
+from app.page.jobs.tuning_jobs import in_words
 from app.page.settings.options import OF_TRAJECTORIES
 from app.page.settings.setup import Setup
 from sampler import tables

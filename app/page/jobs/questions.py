@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from app.page.connection.job_messages import Choices
-from app.page.explore.physics import numbers_of
+from app.page.explore.measuring import measuring_for
+from app.page.explore.physics import PHYSICS, numbers_of
 from app.page.jobs.complaints import Complaint, complaining_at
 from app.page.settings.setup import Setup
 from sampler.frontend import (
@@ -46,9 +47,7 @@ def _axes(settings: Settings) -> dict[str, str]:
 
 
 def with_numbers(settings: Settings) -> Settings:
-    for numbers in numbers_of(settings.target):
-        settings = settings.measuring(numbers.switch)
-    return settings
+    return measuring_for([PHYSICS], [settings])[0]
 
 
 def _with_a_limit(settings: Settings) -> dict[str, str]:

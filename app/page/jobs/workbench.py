@@ -10,9 +10,10 @@ from app.page.jobs.complaints import complaining_at
 from app.page.jobs.fitting import difference
 from app.page.jobs.grid_jobs import GRID_JOBS
 from app.page.jobs.handing import describe_handing, for_ergoscope, for_nsl
-from app.page.jobs.jobs import Job, start_job, with_length
+from app.page.jobs.jobs import Job
 from app.page.jobs.questions import form_choices
 from app.page.jobs.slots import Slot
+from app.page.jobs.tuning_jobs import start_job, with_length
 from app.page.jobs.uploads import Uploads
 from app.page.settings.setup import Setup
 from sampler.frontend import (

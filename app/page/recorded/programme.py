@@ -18,6 +18,7 @@ from app.page.recorded.takes import (
     takes_of,
 )
 from app.page.room import ROOM
+from app.page.settings.options import OPENING_SEED
 from app.page.settings.setup import Setup
 from app.page.settings.shown import ANSWER, OF_THE_ANSWER
 from app.page.sidebar.controls import describe_setup
@@ -34,12 +35,17 @@ class Programme(NamedTuple):
     families: list[list[Take]]  # The takes of a family differ in what a control sets.
 
 
-def _opened(query: str, seed: int | None) -> Setup:
-    with collected_notes():  # Those on a lattice are no news to the lesson's author.
-        setup, problems = opened(query, base={})
+def setup_of(query: str, seed: int | None) -> Setup:
+    """That of a link, under another seed if one is given. Any mistake in the link is refused."""
+    setup, problems = opened(query, base={"seed": OPENING_SEED})
     if problems:
         raise InputError(problems[0])
     return setup if seed is None else setup.changed({"seed": seed})
+
+
+def _opened(query: str, seed: int | None) -> Setup:
+    with collected_notes():  # Those on a lattice are no news to the lesson's author.
+        return setup_of(query, seed)
 
 
 def _usual_values(lesson: Lesson, experiment: Experiment, setup: Setup) -> Values:

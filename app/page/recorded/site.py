@@ -137,8 +137,9 @@ def site_files(programme: Programme, shots: Shots) -> dict[str, bytes]:
         "LICENSES.txt": _licences().encode(),
     }
     for film, name in film_names(programme).items():
-        files[f"{name}.js"], scene = shots[film]
-        files[f"{_scene_name(scene)}.js"] = chunk(_scene_name(scene), scene)
+        files[f"{name}.js"] = shots[film][0]
+    scenes = {_scene_name(scene): scene for _, scene in shots.values()}  # Many films share one.
+    files |= {f"{name}.js": chunk(name, scenes[name]) for name in sorted(scenes)}
 
     folder = FOLDER_PREFIX + checksum(b"".join(files.values()))
     site = {f"{folder}/{name}": content for name, content in files.items()}

@@ -17,7 +17,7 @@ import { LandscapePanel } from "./landscape.js"
 import { correlatorKeys, keyElement, passingKeys, planeKeys } from "./legends.js"
 import { showPhysics } from "./physics.js"
 import { Planes, wheelScrolls } from "./planes.js"
-import { Player } from "./player.js"
+import { Player, TRACED_PACE } from "./player.js"
 import { drawPortrait, portraitTitle } from "./portraits.js"
 import { showSteps } from "./steps.js"
 import { VerdictBox } from "./verdict.js"
@@ -35,7 +35,6 @@ const WAITING = {
 // These show a step themselves, but for Physics, which would lose its sums out of sight.
 const STAYING_PANELS = ["field", "history", "landscape", "energy-error", "physics"]
 const UPDATE_MENUS = ["left", "update"] // The settings that choose each side's update.
-const TRACED_PACE = 5 // Up to this many iterations a second, the server sends each one's moves.
 
 /** @param {string} pace */
 function isTraced(pace) {

@@ -21,6 +21,7 @@
  * @property {(iteration: number) => void} reveal Draws them up to this iteration.
  */
 
+export const TRACED_PACE = 5 // Up to this many iterations a second, each one's moves are drawn.
 // What is waiting is spread over this many gaps between stretches, so that one may come late.
 const GAPS_IN_HAND = 2
 

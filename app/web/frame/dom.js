@@ -115,3 +115,10 @@ export function closeWhenLeft(menu, page) {
     })
   }
 }
+
+/** Copies it, and says how that went. @param {HTMLInputElement} box @param {string} noun What it holds. */
+export async function copyAndTell(box, noun) {
+  return (await copyText(box))
+    ? `The ${noun} is copied.`
+    : `The browser did not allow that. Copy the ${noun} from the box.`
+}

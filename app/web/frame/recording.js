@@ -1,6 +1,6 @@
 // A published page says that it plays a recording, and how to open the same settings live.
 
-import { closeWhenLeft, copyText, one } from "./dom.js"
+import { closeWhenLeft, copyAndTell, one } from "./dom.js"
 /** @import { Reply } from "../connection/messages.d.ts" */
 
 /** @param {HTMLElement} page @returns {(reply: Reply) => void} */
@@ -14,9 +14,7 @@ export function createRecordingNote(page) {
   }
   note.ontoggle = () => (said.textContent = "")
   one(note, "button").onclick = async () => {
-    said.textContent = (await copyText(command))
-      ? "The command is copied."
-      : "The browser did not allow that. Copy the command from the box."
+    said.textContent = await copyAndTell(command, "command")
   }
 
   return ({ recording }) => {

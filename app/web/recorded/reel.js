@@ -1,10 +1,10 @@
 // The place in a film, which time, steps and the stop move, and the frames that lead there.
 
 import { pack, unpack } from "../connection/columns.js"
+import { TRACED_PACE } from "../explore/player.js"
 /** @import { State } from "./site.d.ts" */
 /** @import { Frame, Plane } from "../connection/messages.d.ts" */
 
-const TRACED_PACE = 5 // Up to this many iterations a second, each one's moves are drawn.
 const LEAST_GAP_MS = 150 // Between two states that are played. Faster numbers could not be read.
 const POINT_COLUMNS = 5 // The last is the iteration, counted from the plane's `first`.
 /** @type {Record<string, keyof Frame>} The part of a frame that each group of plots needs. */

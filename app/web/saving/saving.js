@@ -1,6 +1,6 @@
 // The Save menu: pictures of the plots in sight, the correlators' numbers, a site and the link.
 
-import { closeWhenLeft, copyText, element, one, setText, typeset } from "../frame/dom.js"
+import { closeWhenLeft, copyAndTell, element, one, setText, typeset } from "../frame/dom.js"
 import { offerFile } from "../connection/files.js"
 import { pictureFile } from "./pictures.js"
 import { picturesInSight } from "./slides.js"
@@ -82,9 +82,7 @@ export function createSaveMenu(live, connection, served) {
   one(menu, ".link").hidden = !served
   one(menu, ".link button").onclick = async () => {
     link.value = location.href
-    said.textContent = (await copyText(link))
-      ? "The link is copied."
-      : "The browser did not allow that. Copy the link from the box."
+    said.textContent = await copyAndTell(link, "link")
   }
   menu.ontoggle = () => {
     said.textContent = ""
