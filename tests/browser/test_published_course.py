@@ -90,6 +90,7 @@ def test_every_lesson_gives_what_the_live_page_gives(browser, visit, site, sourc
 
 def slide_to(tab, slider, value):
     """With the keyboard, from the left end."""
+    expect_moving(tab)  # A key, unlike a click, does not wait for the page to come.
     host = tab.locator(f"[data-slider={slider}]")
     host.locator("[type=range]").press("Home")
     for _ in range(host.locator("option").count()):
